@@ -1,0 +1,133 @@
+//! Where a chunk lies in its input, and how the caller wants it read.
+
+use crate::parser::{Fault, locate};
+use crate::{Error, ErrorKind, Limits, OpcodeMap, Str};
+
+/// The address of the input's first byte. With it, any borrowed slice knows its own offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin(usize);
+
+impl Origin {
+    #[inline]
+    pub fn offset(self, part: &[u8]) -> usize {
+        part.as_ptr().addr().wrapping_sub(self.0)
+    }
+
+    #[inline]
+    pub fn string(self, bytes: &[u8]) -> Str<'_> {
+        Str { bytes, origin: self }
+    }
+}
+
+/// The options that every format takes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings<'o> {
+    pub limits: Limits,
+    pub opcode_map: Option<&'o OpcodeMap>,
+    /// Where the chunk starts in the input.
+    pub start: usize,
+    /// Read the chunk whatever its signature is.
+    pub any_signature: bool,
+}
+
+impl Settings<'_> {
+    /// Reads a chunk whose signature has `stock` bytes. If any signature will do, a changed one
+    /// may have another length, so each is tried.
+    #[inline]
+    pub fn read_past_signature<T>(
+        &self,
+        stock: usize,
+        read: impl Fn(usize) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        const LONGEST_SIGNATURE: usize = 16;
+        let mut error = match read(stock) {
+            Err(error) if self.any_signature => error,
+            result => return result,
+        };
+        for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock) {
+            match read(length) {
+                Ok(chunk) => return Ok(chunk),
+                Err(other) if other.offset() > self.start + 3 * LONGEST_SIGNATURE => {
+                    error = error.or_further(other)
+                }
+                Err(_) => {}
+            }
+        }
+        Err(error)
+    }
+}
+
+/// The bytes in which a chunk must lie: from its start to the end of the input or the size limit.
+#[derive(Clone, Copy, Debug)]
+pub struct Window<'a> {
+    pub bytes: &'a [u8],
+    pub origin: Origin,
+    /// The length of the input from the chunk's start.
+    available: usize,
+}
+
+impl<'a> Window<'a> {
+    #[inline]
+    pub fn new(input: &'a [u8], settings: &Settings<'_>) -> Self {
+        let rest = &input[settings.start.min(input.len())..];
+        let bytes = &rest[..rest.len().min(settings.limits.max_size())];
+        Self { bytes, origin: Origin(input.as_ptr().addr()), available: rest.len() }
+    }
+
+    /// Where the chunk starts in the input.
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.origin.offset(self.bytes)
+    }
+
+    /// Where `rest`, a part of the window, starts in it.
+    #[inline(always)]
+    pub fn position(&self, rest: &[u8]) -> u32 {
+        rest.as_ptr().addr().wrapping_sub(self.bytes.as_ptr().addr()) as u32
+    }
+
+    /// The bytes from an indexed position on.
+    #[inline(always)]
+    pub fn from(&self, position: u32) -> &'a [u8] {
+        self.bytes.get(position as usize..).unwrap_or_default()
+    }
+
+    /// `length` bytes from an indexed position.
+    #[inline(always)]
+    pub fn part(&self, position: u32, length: usize) -> &'a [u8] {
+        self.from(position).get(..length).unwrap_or_default()
+    }
+
+    /// Ends the window where the chunk turned out to end.
+    #[inline]
+    pub fn close(&mut self, end: u32) {
+        self.bytes = self.part(0, end as usize);
+    }
+
+    /// The number of input bytes after the window.
+    #[inline]
+    pub fn trailing(&self) -> usize {
+        self.available - self.bytes.len()
+    }
+
+    #[cold]
+    pub fn error(&self, failure: nom::Err<Fault>, limits: &Limits) -> Error {
+        let error = locate(failure, self.bytes, self.start());
+        match error.kind() {
+            ErrorKind::Truncated if self.trailing() > 0 => {
+                Error::new(ErrorKind::TooLarge, error.field(), error.offset())
+                    .with_found(limits.max_size() as u32)
+            }
+            ErrorKind::TooDeep => error.with_found(limits.max_depth()),
+            ErrorKind::TooManyFunctions => error.with_found(limits.max_functions()),
+            _ => error,
+        }
+    }
+}
+
+/// How many more index entries to make room for once a chunk outgrows its inline index: enough
+/// for most real code in one allocation, and little when a huge input follows a small chunk.
+#[inline]
+pub fn expected_functions(rest: &[u8]) -> usize {
+    (rest.len() / 192).clamp(1, 1024)
+}

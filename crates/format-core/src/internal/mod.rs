@@ -1,0 +1,70 @@
+//! What the luachunk crates share among themselves. It is not public API: they pin each other's
+//! exact version, and anything here may change in any release.
+
+#![allow(missing_docs)]
+
+mod effects;
+mod input;
+mod numbering;
+mod opcode;
+mod operation;
+mod table;
+
+pub use effects::{Flow, Span};
+pub use input::{Origin, Settings, Window, expected_functions};
+pub use numbering::{Code, Numbering};
+pub use opcode::{ABSENT, Bits, Follower, OpInfo, OperandSpec, Role, Wants, WordFormat};
+pub use operation::{
+    Assertion, BinaryOp, Condition, Count, Iteration, NumericLoop, Operation, Prototype, Source,
+    UnaryOp,
+};
+pub use table::OpcodeTable;
+
+/// Implements `Iterator` for a view over a checked table. The type has a `left` count of entries;
+/// the body decodes the next one.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! counted_iterator {
+    ($view:ident<$($life:lifetime),*>, $item:ty, |$this:ident| $next:expr) => {
+        impl<$($life),*> Iterator for $view<$($life),*> {
+            type Item = $item;
+
+            #[inline(always)]
+            fn next(&mut self) -> Option<$item> {
+                self.left = self.left.checked_sub(1)?;
+                let $this = self;
+                $next
+            }
+
+            #[inline]
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                (self.left as usize, Some(self.left as usize))
+            }
+        }
+
+        impl<$($life),*> ExactSizeIterator for $view<$($life),*> {}
+        impl<$($life),*> core::iter::FusedIterator for $view<$($life),*> {}
+    };
+}
+
+/// Runs a parser on bytes that `parse` has checked, and moves past what it read.
+#[inline(always)]
+pub fn advance<'a, T>(
+    rest: &mut &'a [u8],
+    parser: impl FnOnce(&'a [u8]) -> crate::parser::Parsed<'a, T>,
+) -> Option<T> {
+    let (after, value) = parser(rest).ok()?;
+    *rest = after;
+    Some(value)
+}
+
+/// Widens a float without touching a NaN's payload, so that it narrows to the same bits again.
+#[inline]
+pub fn widen(bits: u32) -> f64 {
+    let value = f32::from_bits(bits);
+    if !value.is_nan() {
+        return value.into();
+    }
+    let (sign, payload) = (u64::from(bits >> 31), u64::from(bits & 0x7F_FFFF));
+    f64::from_bits(sign << 63 | 0x7FF << 52 | payload << 29)
+}

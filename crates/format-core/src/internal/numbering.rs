@@ -1,0 +1,150 @@
+//! Which numbering of the opcodes a chunk uses: the stock one, a vendor's, the caller's or none.
+
+use alloc::boxed::Box;
+
+use super::{Flow, OpcodeTable, Role};
+use crate::{Error, ErrorKind, Field, Instruction, Instructions, OpcodeMap, Variant};
+
+/// The opcode table of one chunk.
+#[derive(Clone, Debug)]
+pub enum Numbering {
+    Stock(&'static OpcodeTable),
+    Vendor(&'static OpcodeTable, Variant),
+    Own(Box<OpcodeTable>, Variant),
+}
+
+impl Numbering {
+    #[inline]
+    pub fn table(&self) -> &OpcodeTable {
+        match self {
+            Self::Stock(table) | Self::Vendor(table, _) => table,
+            Self::Own(table, _) => table,
+        }
+    }
+
+    /// The variant that the numbering alone implies.
+    #[inline]
+    pub fn variant(&self) -> Option<Variant> {
+        match self {
+            Self::Stock(_) => None,
+            Self::Vendor(_, variant) | Self::Own(_, variant) => Some(*variant),
+        }
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        self.variant() == Some(Variant::UnknownOpcodes)
+    }
+
+    /// The caller's numbering, for the chunk at `offset`.
+    pub fn custom(stock: &OpcodeTable, map: &OpcodeMap, offset: usize) -> Result<Self, Error> {
+        let table = stock.mapped(map).map_err(|(number, name)| {
+            Error::new(ErrorKind::OpcodeMap, Field::Code, offset)
+                .with_found(number.into())
+                .with_detail(name)
+        })?;
+        Ok(Self::Own(Box::new(table), Variant::Custom))
+    }
+
+    /// Chooses by the code. `code(n, table)` gives function `n` of `functions`, read by `table`.
+    ///
+    /// A glance at the main function settles nearly every chunk. Only when it fails for every
+    /// known numbering is all the code weighed, so that a few bad words are not taken for a
+    /// renumbering.
+    #[inline]
+    pub fn detect<'c>(
+        stock: &'static OpcodeTable,
+        vendor: Option<(&'static OpcodeTable, Variant)>,
+        functions: u32,
+        main: u32,
+        code: impl Fn(u32, &'static OpcodeTable) -> Code<'c>,
+    ) -> Self {
+        let choose = |accepts: &dyn Fn(&'static OpcodeTable) -> bool| {
+            if accepts(stock) {
+                return Some(Self::Stock(stock));
+            }
+            vendor
+                .filter(|(table, _)| accepts(table))
+                .map(|(table, variant)| Self::Vendor(table, variant))
+        };
+        choose(&|table| code(main, table).passes_a_glance())
+            .or_else(|| choose(&|table| mostly_fits((0..functions).map(|n| code(n, table)))))
+            .unwrap_or_else(|| Self::Own(Box::new(stock.blanked()), Variant::UnknownOpcodes))
+    }
+}
+
+/// A function's code, with the sizes of what its operands may name.
+#[derive(Clone, Debug)]
+pub struct Code<'c> {
+    pub instructions: Instructions<'c>,
+    pub words: u32,
+    pub registers: u32,
+    pub constants: u32,
+    pub upvalues: u32,
+    pub children: u32,
+}
+
+impl Code<'_> {
+    /// The first value that is too large, for each role.
+    #[inline]
+    fn bounds(&self) -> [u32; Role::COUNT] {
+        let mut bounds = [u32::MAX; Role::COUNT];
+        bounds[Role::Register as usize] = self.registers;
+        bounds[Role::Base as usize] = self.registers + 1;
+        bounds[Role::Constant as usize] = self.constants;
+        bounds[Role::ConstantFrom250 as usize] = self.constants.saturating_add(250);
+        bounds[Role::ConstantFrom256 as usize] = self.constants.saturating_add(256);
+        bounds[Role::ObjectConstant as usize] = self.constants;
+        bounds[Role::NumberConstant as usize] = self.constants;
+        bounds[Role::Upvalue as usize] = self.upvalues;
+        bounds[Role::Child as usize] = self.children;
+        bounds
+    }
+
+    /// How many of the first `most` instructions no compiler would write, and how many were seen.
+    #[inline]
+    pub fn misfits(&self, most: usize) -> (usize, usize) {
+        let bounds = self.bounds();
+        let fits = |instruction: Instruction| {
+            let info = instruction.info();
+            let plain =
+                info.is_known() & !info.runtime_only & (instruction.word() & info.unused_bits == 0);
+            info.slots[..3].iter().fold(plain, |fits, spec| {
+                fits & (instruction.field(spec.bits) < bounds[spec.role as usize])
+            })
+        };
+        let instructions = self.instructions.clone().take(most);
+        instructions.fold((0, 0), |(misfits, seen), instruction| {
+            (misfits + usize::from(!fits(instruction)), seen + 1)
+        })
+    }
+
+    /// Compilers end every function with a return or a tail call, or in Luau a jump back.
+    #[inline]
+    fn ends_properly(&self) -> bool {
+        let last = self.words.checked_sub(1).and_then(|pc| self.instructions.at(pc));
+        last.is_some_and(|last| match last.operation().flow() {
+            Flow::Exit => true,
+            Flow::Jump(target) => (0..self.words as i32).contains(&target),
+            Flow::Next | Flow::Branch(_) => false,
+        })
+    }
+
+    /// Whether the function starts and ends as a compiler's would.
+    #[inline]
+    pub fn passes_a_glance(&self) -> bool {
+        const GLANCE: usize = 12;
+        self.ends_properly() && self.misfits(GLANCE).0 == 0
+    }
+}
+
+/// Damage spoils a few instructions; a renumbering spoils every ending or a large share.
+#[cold]
+fn mostly_fits<'c>(functions: impl Iterator<Item = Code<'c>>) -> bool {
+    let (mut misfits, mut seen, mut some_end_properly) = (0, 0, false);
+    for code in functions {
+        let counts = code.misfits(usize::MAX);
+        (misfits, seen) = (misfits + counts.0, seen + counts.1);
+        some_end_properly |= code.ends_properly();
+    }
+    seen == 0 || some_end_properly && (misfits < 3 || misfits * 10 < seen)
+}

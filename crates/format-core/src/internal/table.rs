@@ -1,0 +1,142 @@
+//! From the low byte of an instruction to its opcode's row.
+
+use core::fmt;
+
+use super::OpInfo;
+use crate::{Opcode, OpcodeMap};
+
+/// One numbering of a dialect's opcodes. It has a row for every value of an instruction's low
+/// byte, so a lookup needs neither mask nor bounds check.
+#[derive(Clone)]
+pub struct OpcodeTable {
+    rows: [&'static OpInfo; 256],
+    unknown: &'static OpInfo,
+}
+
+impl OpcodeTable {
+    /// A numbering in which no opcode has a name.
+    pub const fn blank(unknown: &'static OpInfo) -> Self {
+        Self { rows: [unknown; 256], unknown }
+    }
+
+    /// The stock numbering of those of `opcodes` that `version` has.
+    pub const fn new(opcodes: &'static [OpInfo], version: u8, unknown: &'static OpInfo) -> Self {
+        let mut table = Self::blank(unknown);
+        let mut index = 0;
+        while index < opcodes.len() {
+            let info = &opcodes[index];
+            if info.is_known() && info.versions.0 <= version && version <= info.versions.1 {
+                assert!(!table.get(info.number).is_known(), "two opcodes share a number");
+                table.set(info.number, info);
+            }
+            index += 1;
+        }
+        table
+    }
+
+    #[inline(always)]
+    pub const fn get(&self, low_byte: u8) -> &'static OpInfo {
+        self.rows[low_byte as usize]
+    }
+
+    pub const fn opcode_mask(&self) -> u8 {
+        self.unknown.format.opcode_mask
+    }
+
+    pub const fn set(&mut self, number: u8, info: &'static OpInfo) {
+        let step = self.opcode_mask() as usize + 1;
+        let mut low_byte = number as usize % step;
+        while low_byte < self.rows.len() {
+            self.rows[low_byte] = info;
+            low_byte += step;
+        }
+    }
+
+    pub const fn blanked(&self) -> Self {
+        Self::blank(self.unknown)
+    }
+
+    /// This numbering with every number multiplied by an odd `multiplier`.
+    pub const fn multiplied(&self, multiplier: u8) -> Self {
+        let mut table = self.blanked();
+        let mut number = 0;
+        while number <= self.opcode_mask() as usize {
+            table.set((number as u8).wrapping_mul(multiplier), self.rows[number]);
+            number += 1;
+        }
+        table
+    }
+
+    /// The opcodes named in `order`, numbered from 0.
+    pub const fn reordered(&self, order: &[&str]) -> Self {
+        let mut table = self.blanked();
+        let mut number = 0;
+        while number < order.len() {
+            let stored = self.number_of(order[number]).expect("a reordering names stock opcodes");
+            table.set(number as u8, self.get(stored));
+            number += 1;
+        }
+        table
+    }
+
+    /// The stored number of the opcode `name`, in any letter case.
+    pub const fn number_of(&self, name: &str) -> Option<u8> {
+        let mut number = 0;
+        while number <= self.opcode_mask() as usize {
+            let info = self.rows[number];
+            if info.is_known() && same_name(info.name, name) {
+                return Some(number as u8);
+            }
+            number += 1;
+        }
+        None
+    }
+
+    pub fn opcode(&self, name: &str) -> Option<Opcode> {
+        self.number_of(name).map(|stored| Opcode::new(self.get(stored), stored))
+    }
+
+    /// Every opcode that has a name, by stored number.
+    pub fn opcodes(&self) -> impl Iterator<Item = Opcode> {
+        let opcodes = (0..=self.opcode_mask()).map(|stored| Opcode::new(self.get(stored), stored));
+        opcodes.filter(|opcode| opcode.name().is_some())
+    }
+
+    /// This stock numbering as `map` changes it, or the entry that does not fit the dialect.
+    pub(super) fn mapped<'m>(&self, map: &'m OpcodeMap) -> Result<Self, (u8, &'m str)> {
+        let mut named = self.blanked();
+        let mut rest = if map.rest_multiplier == 0 { self.blanked() } else { self.clone() };
+        for (number, name) in &map.entries {
+            let stock = self.number_of(name).filter(|_| *number <= self.opcode_mask());
+            let stock = stock.ok_or((*number, name.as_str()))?;
+            named.set(*number, self.get(stock));
+            rest.set(stock, self.unknown);
+        }
+        let mut table = rest.multiplied(map.rest_multiplier.max(1));
+        for opcode in named.opcodes() {
+            table.set(opcode.stored_number(), opcode.info());
+        }
+        Ok(table)
+    }
+}
+
+impl fmt::Debug for OpcodeTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OpcodeTable").finish_non_exhaustive()
+    }
+}
+
+/// `eq_ignore_ascii_case`, which is not `const` in the oldest Rust that we support.
+const fn same_name(left: &str, right: &str) -> bool {
+    let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
+    if left.len() != right.len() {
+        return false;
+    }
+    while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (left, right) {
+        if !a.eq_ignore_ascii_case(b) {
+            return false;
+        }
+        (left, right) = (left_rest, right_rest);
+    }
+    true
+}
