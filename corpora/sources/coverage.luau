@@ -1,0 +1,3 @@
+-- Compiled with coverage counters.
+local n = tonumber("1")
+if n then print(n) end

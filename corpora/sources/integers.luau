@@ -1,0 +1,2 @@
+-- 64-bit integer constants.
+print(0i, 300i, -5i, 9223372036854775807i, 0x8000000000000000i)
