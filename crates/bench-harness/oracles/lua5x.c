@@ -175,7 +175,7 @@ static uint64_t walk_function(const Proto *f) {
   for (int pc = 0; pc < f->sizecode; pc++) {
     Instruction i = f->code[pc];
     sum += GET_OPCODE(i) + GETARG_A(i) + GETARG_B(i) + GETARG_C(i);
-    pc += has_data_word(i);
+    if (has_data_word(i)) sum += f->code[++pc];
   }
   for (int i = 0; i < f->sizek; i++) {
     const TValue *k = &f->k[i];
