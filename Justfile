@@ -3,7 +3,7 @@
 
 set positional-arguments
 
-harness := "cargo run --quiet --package bench-harness --"
+harness := "cargo run --quiet --profile quick --package bench-harness --"
 
 _default:
     @just --list --unsorted
@@ -37,3 +37,7 @@ coverage:
 large *FORMS:
     {{ harness }} compile large "$@"
     {{ harness }} compile generated "$@"
+
+# Check luachunk against the references: [FORM...] [--check NAME] [--corpus NAME]
+conformance *ARGS:
+    @{{ harness }} conformance "$@"

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 
 use crate::reference::{Reference, Target};
 use crate::{files, process};
@@ -86,15 +86,16 @@ impl Form {
 
     /// The forms with these names, or all of them if there are no names.
     pub fn select(names: &[String]) -> Result<Vec<Self>> {
-        let mut forms = Self::all();
-        for name in names {
-            ensure!(
-                forms.iter().any(|form| form.name() == *name),
-                "there is no form called {name}; `forms` lists them"
-            );
+        if names.is_empty() {
+            return Ok(Self::all());
         }
-        forms.retain(|form| names.is_empty() || names.contains(&form.name()));
-        Ok(forms)
+        names.iter().map(|name| Self::named(name)).collect()
+    }
+
+    /// The form with this name.
+    pub fn named(name: &str) -> Result<Self> {
+        (Self::all().into_iter().find(|form| form.name() == name))
+            .with_context(|| format!("there is no form called {name}; `just forms` lists them"))
     }
 
     /// `<dialect>[-stripped][-<target>]`.

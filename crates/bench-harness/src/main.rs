@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use bench_harness::conformance::{self, Check, Corpus};
 use bench_harness::corpus::{Cached, coverage, small};
 use bench_harness::form::Form;
 use bench_harness::reference::Reference;
@@ -29,6 +30,16 @@ enum Command {
     Coverage,
     /// Compile a corpus outside git to these forms (default: all).
     Compile { corpus: Cached, forms: Vec<String> },
+    /// Check luachunk against the references, in these forms (default: all).
+    Conformance {
+        forms: Vec<String>,
+        /// Run only these checks.
+        #[arg(long, value_delimiter = ',')]
+        check: Vec<String>,
+        /// Use only these corpora.
+        #[arg(long, value_delimiter = ',', default_value = "small,generated,large")]
+        corpus: Vec<Corpus>,
+    },
 }
 
 fn main() -> ExitCode {
@@ -51,6 +62,9 @@ fn run(command: Command) -> Result<()> {
             }
         }
         Command::Corpora { forms } => small::regenerate(&Form::select(&forms)?)?,
+        Command::Conformance { forms, check, corpus } => {
+            conformance::run(&Check::select(&check)?, &corpus, &Form::select(&forms)?)?;
+        }
         Command::Coverage => print_coverage()?,
         Command::Compile { corpus, forms } => {
             for form in Form::select(&forms)? {
