@@ -64,9 +64,23 @@ pub fn fault(at: &[u8], kind: ErrorKind, field: Field) -> nom::Err<Fault> {
     nom::Err::Error(Fault::new(at, kind, field, 1))
 }
 
+#[doc(hidden)]
+pub type Failure = nom::Err<Fault>;
+
+#[doc(hidden)]
 #[inline(always)]
-fn truncated(at: &[u8], wanted: u64, field: Field) -> nom::Err<Fault> {
+pub fn truncated(at: &[u8], wanted: u64, field: Field) -> nom::Err<Fault> {
     nom::Err::Error(Fault::new(at, ErrorKind::Truncated, field, wanted))
+}
+
+/// Restates a failure inside a part of declared size: running out there is no truncation.
+#[doc(hidden)]
+#[cold]
+pub fn overrun(failure: Failure) -> Failure {
+    failure.map(|fault| match fault.kind {
+        ErrorKind::Truncated => Fault { kind: ErrorKind::SizeMismatch, ..fault },
+        _ => fault,
+    })
 }
 
 /// Turns a failure inside `input` into an [`Error`]. `input` is under 4 GiB and starts at `base`

@@ -1,0 +1,120 @@
+//! One function (`lj_bcread_proto`).
+
+use format_core::internal::Window;
+use format_core::parser::{self, Parsed, fault};
+use format_core::{ErrorKind, Field};
+
+use super::{constant, debug};
+
+/// What is indexed of a function. Positions count from the start of the chunk.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Entry {
+    /// The position of its size.
+    pub(crate) start: u32,
+    pub(crate) code: u32,
+    pub(crate) debug: u32,
+    pub(crate) debug_size: u32,
+    pub(crate) variables: u32,
+
+    pub(crate) flags: u8,
+    pub(crate) parameters: u8,
+    pub(crate) frame_size: u8,
+    pub(crate) upvalues: u8,
+    pub(crate) words: u32,
+    pub(crate) objects: u32,
+    pub(crate) numbers: u32,
+    pub(crate) locals: u32,
+    pub(crate) first_line: u32,
+    pub(crate) line_span: u32,
+
+    pub(crate) children: u32,
+    pub(crate) first_child: u32,
+    pub(crate) next_sibling: u32,
+    /// The first function that it encloses at any depth, or itself if there is none.
+    pub(crate) first_descendant: u32,
+    /// The levels of nesting from it down, itself included.
+    pub(crate) height: u32,
+}
+
+impl Entry {
+    /// The bytes of one line offset. LuaJIT compares the span as a signed number.
+    #[inline(always)]
+    pub(crate) fn line_width(&self) -> u8 {
+        let span = self.line_span as i32;
+        1 << (u8::from(span >= 0x100) + u8::from(span >= 0x1_0000))
+    }
+}
+
+/// Checks the function of `size` bytes at the start of `body`. Its size was read from `start`.
+///
+/// The parts are read from the whole input, so that word-at-a-time readers have room at the end
+/// of a function, and only then held to the declared size.
+#[inline(always)]
+pub(super) fn function<'a, const DEBUG: bool>(
+    start: &'a [u8],
+    body: &'a [u8],
+    size: u32,
+    window: &Window<'a>,
+) -> Parsed<'a, Entry> {
+    // Going on from the declared size lets the processor start on the next function early.
+    match (parts::<DEBUG>(body, window), body.get(size as usize..)) {
+        (Ok((end, entry)), Some(rest)) if end.len() == rest.len() => {
+            Ok((rest, Entry { start: window.position(start), ..entry }))
+        }
+        _ => Err(diagnose::<DEBUG>(start, body, size, window)),
+    }
+}
+
+/// Reads a bad function again within its declared size, to tell where it first goes wrong.
+#[cold]
+#[inline(never)]
+fn diagnose<'a, const DEBUG: bool>(
+    start: &'a [u8],
+    body: &'a [u8],
+    size: u32,
+    window: &Window<'a>,
+) -> parser::Failure {
+    let declared = body.get(..size as usize);
+    match parts::<DEBUG>(declared.unwrap_or(body), window) {
+        Ok(_) => fault(start, ErrorKind::SizeMismatch, Field::FunctionSize),
+        Err(failure) if declared.is_some() => parser::overrun(failure),
+        Err(failure) => failure,
+    }
+}
+
+#[inline(always)]
+fn parts<'a, const DEBUG: bool>(input: &'a [u8], window: &Window<'a>) -> Parsed<'a, Entry> {
+    let (rest, mut entry) = head::<DEBUG>(input)?;
+    entry.code = window.position(rest);
+    let (rest, _) = parser::words(entry.words, 4, Field::Code)(rest)?;
+    let (rest, _) = parser::words(entry.upvalues.into(), 2, Field::Upvalues)(rest)?;
+    let (rest, children) = constant::check_objects(rest, entry.objects)?;
+    let (rest, ()) = constant::check_numbers(rest, entry.numbers)?;
+    entry.children = children;
+    entry.debug = window.position(rest);
+    if entry.debug_size == 0 {
+        return Ok((rest, entry));
+    }
+    let (rest, (variables, locals)) = debug::check(rest, &entry)?;
+    (entry.variables, entry.locals) = (window.position(variables), locals);
+    Ok((rest, entry))
+}
+
+#[inline(always)]
+fn head<const DEBUG: bool>(input: &[u8]) -> Parsed<'_, Entry> {
+    const FIELD: Field = Field::FunctionHeader;
+    let (rest, [flags, parameters, frame_size, upvalues]) = parser::array(FIELD)(input)?;
+    let mut entry = Entry { flags, parameters, frame_size, upvalues, ..Entry::default() };
+    let mut rest = rest;
+    (rest, entry.objects) = parser::leb128(FIELD)(rest)?;
+    (rest, entry.numbers) = parser::leb128(FIELD)(rest)?;
+    (rest, entry.words) = parser::leb128(FIELD)(rest)?;
+    if DEBUG {
+        (rest, entry.debug_size) = parser::leb128(FIELD)(rest)?;
+        if entry.debug_size != 0 {
+            (rest, entry.first_line) = parser::leb128(FIELD)(rest)?;
+            (rest, entry.line_span) = parser::leb128(FIELD)(rest)?;
+        }
+    }
+    Ok((rest, entry))
+}

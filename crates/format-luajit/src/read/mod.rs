@@ -1,0 +1,56 @@
+//! The one checked pass over a chunk. It follows `lj_bcread` in lj_bcread.c.
+
+pub(crate) mod constant;
+pub(crate) mod debug;
+mod function;
+mod header;
+mod index;
+
+use format_core::Error;
+use format_core::internal::{Numbering, Settings, Window};
+
+pub(crate) use function::Entry;
+pub(crate) use header::Header;
+pub(crate) use index::Index;
+
+use crate::{Chunk, SIGNATURE, Version, opcode};
+
+/// Reads the chunk at `settings.start`, as `version` if one is given.
+pub fn read<'a>(
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Chunk<'a>, Error> {
+    let window = Window::new(input, settings);
+    if !settings.any_signature {
+        header::check_signature(&window, settings)?;
+    }
+    settings.read_past_signature(SIGNATURE.len(), |signature| {
+        read_after(signature, window, settings, version)
+    })
+}
+
+#[inline]
+fn read_after<'a>(
+    signature: usize,
+    window: Window<'a>,
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Chunk<'a>, Error> {
+    let (rest, header) = header::header(&window, signature, settings, version)?;
+    let stock = opcode::stock(header.version, header.has_two_slot_frames());
+    let mut chunk =
+        Chunk { window, header, index: Index::default(), numbering: Numbering::Stock(stock) };
+    let (rest, ()) = (chunk.index.fill(rest, &window, &header, &settings.limits))
+        .map_err(|failure| window.error(failure, &settings.limits))?;
+    chunk.window.close(window.position(rest));
+
+    let count = chunk.index.entries.len() as u32;
+    chunk.numbering = match settings.opcode_map {
+        Some(map) => Numbering::custom(stock, map, window.start())?,
+        None => Numbering::detect(stock, None, count, count - 1, |id, table| {
+            chunk.indexed(id).code_under(table)
+        }),
+    };
+    Ok(chunk)
+}

@@ -1,0 +1,8 @@
+//! Tests of the LuaJIT crate. The values in `corpora/` are compared with the reference's by
+//! `luachunk`'s tests.
+
+mod corpus;
+mod damage;
+mod layout;
+mod opcodes;
+mod support;
