@@ -1,0 +1,145 @@
+//! Telling a chunk from other data. Luau has no signature, so only its structure can.
+
+use format_core::internal::{Settings, Window, advance};
+use format_core::parser::leb128;
+use format_core::{Error, ErrorKind, Field, Variant};
+
+use super::chunk::{after_header, string};
+use super::{compile_error, numbering, quirks, unread, unsupported};
+use crate::version::Dialect;
+use crate::{Chunk, Function, Version};
+
+/// Reads the input at `settings.start` if it is convincingly Luau, whole or damaged. Anything else
+/// is [`ErrorKind::Unrecognized`], with `needed_len` if more input could change the verdict.
+pub fn detect<'a>(input: &'a [u8], settings: &Settings<'_>) -> Result<Chunk<'a>, Error> {
+    let window = Window::new(input, settings);
+    let Some(dialect) = known_dialect(window.bytes) else {
+        return Err(without_known_version(window, settings));
+    };
+    let mut chunk = unread(window, dialect);
+    recognise(&mut chunk, settings)?;
+    Ok(chunk)
+}
+
+/// Text never gets past this: where a version is white space or `d`, a control byte must follow.
+#[inline]
+fn known_dialect(bytes: &[u8]) -> Option<Dialect> {
+    let &[number, types] = bytes.first_chunk()?;
+    let version = Version::new(number)?;
+    match types {
+        _ if !version.has_types() => Some(Dialect::usual(version, 0)),
+        1..=Dialect::NEWEST_TYPES => Some(Dialect::usual(version, types)),
+        _ => None,
+    }
+}
+
+#[inline]
+fn recognise(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
+    if let Err(error) = quirks::read_best(chunk, &settings.limits) {
+        return Err(damaged_or_foreign(chunk, error));
+    }
+    let numbered = numbering::choose(chunk, settings.opcode_map);
+    let has_known_opcodes = match chunk.variant() {
+        // Neither the caller's map nor a failure to apply it says anything about the code.
+        _ if settings.opcode_map.is_some() => is_plausible(chunk.main(), chunk),
+        Variant::UnknownOpcodes => false,
+        _ => is_main_shaped(chunk.main()) || is_plausible(chunk.main(), chunk),
+    };
+    let stands_alone = chunk.trailing() == 0 || chunk.strings().len() >= 2;
+    if has_known_opcodes || is_main_shaped(chunk.main()) && stands_alone {
+        numbered
+    } else {
+        Err(unrecognized(chunk.offset(), None))
+    }
+}
+
+/// Compilers make the main function variadic, so it holds at least PREPVARARGS and RETURN.
+#[inline]
+fn is_main_shaped(main: Function<'_, '_>) -> bool {
+    matches!(main.header(), [_, 0, 0, 1]) && main.word_count() >= 2
+}
+
+/// Whether a compiler could have written `function`, in a numbering that we know.
+fn is_plausible(function: Function<'_, '_>, chunk: &Chunk<'_>) -> bool {
+    let [frame_size, parameters, _, vararg] = function.header();
+    let tables = [chunk.opcodes(), &chunk.tables.stock, &chunk.tables.roblox];
+    parameters <= frame_size
+        && vararg <= 1
+        && tables.iter().any(|table| function.code_by(table).passes_a_glance())
+}
+
+#[cold]
+fn damaged_or_foreign(partial: &Chunk<'_>, error: Error) -> Error {
+    if partial.functions().any(|function| is_plausible(function, partial)) || has_names(partial) {
+        error
+    } else {
+        unrecognized(partial.offset(), error.needed_len())
+    }
+}
+
+/// Whether the string table starts like a program's, however much of it is there.
+fn has_names(chunk: &Chunk<'_>) -> bool {
+    const SAMPLE: u32 = 32;
+    const ENOUGH: usize = 4;
+    let mut rest = after_header(&chunk.window, chunk.dialect);
+    let count = advance(&mut rest, leb128(Field::StringTable)).unwrap_or(0);
+    let strings = (0..count.min(SAMPLE)).map_while(|_| advance(&mut rest, string));
+    // The table holds no string twice, whereas other data often repeats itself.
+    let mut names: smallvec::SmallVec<[&[u8]; SAMPLE as usize]> = smallvec::SmallVec::new();
+    let mut empty = 0;
+    for string in strings {
+        empty += usize::from(string.is_empty());
+        if empty > 1 || names.contains(&string) {
+            break;
+        }
+        if is_identifier(string) {
+            names.push(string);
+        }
+    }
+    names.len() >= ENOUGH
+}
+
+fn is_identifier(string: &[u8]) -> bool {
+    string.first().is_some_and(|first| !first.is_ascii_digit())
+        && string.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// A compile error, a chunk of a future version, or other data.
+#[cold]
+fn without_known_version(window: Window<'_>, settings: &Settings<'_>) -> Error {
+    let start = window.start();
+    let (dialect, field, number, offset) = match *window.bytes {
+        [0, ref message @ ..] if is_compiler_message(message) => {
+            return compile_error(message, start);
+        }
+        [number @ 15..=31, types @ 1..=7, ..] => {
+            let types = types.min(Dialect::NEWEST_TYPES);
+            (Dialect::usual(Version::NEWEST, types), Field::Version, number, start)
+        }
+        [number, ref rest @ ..] => match (Version::new(number), rest) {
+            (Some(version), &[types @ 4..=7, ..]) => {
+                let dialect = Dialect::usual(version, Dialect::NEWEST_TYPES);
+                (dialect, Field::TypesVersion, types, start + 1)
+            }
+            (Some(_), []) => return unrecognized(start, Some(start as u64 + 2)),
+            _ => return unrecognized(start, None),
+        },
+        [] => return unrecognized(start, None),
+    };
+    match recognise(&mut unread(window, dialect), &Settings { opcode_map: None, ..*settings }) {
+        Ok(()) => unsupported(field, number, offset),
+        Err(error) => unrecognized(start, error.needed_len()),
+    }
+}
+
+/// The compiler leaves out the chunk's name and starts with `:LINE: `.
+fn is_compiler_message(message: &[u8]) -> bool {
+    let [b':', rest @ ..] = message else { return false };
+    let digits = rest.iter().take(10).take_while(|byte| byte.is_ascii_digit()).count();
+    digits > 0 && rest[digits..].starts_with(b": ")
+}
+
+#[cold]
+fn unrecognized(offset: usize, needed_len: Option<u64>) -> Error {
+    Error::new(ErrorKind::Unrecognized, Field::Version, offset).with_needed_len(needed_len)
+}

@@ -1,0 +1,120 @@
+//! The one checked pass over a chunk, in the order of `loadsafe` in lvmload.cpp.
+
+mod chunk;
+pub(crate) mod constants;
+pub(crate) mod debug;
+mod detect;
+pub(crate) mod function;
+mod numbering;
+mod quirks;
+pub(crate) mod types;
+
+use alloc::format;
+
+use format_core::internal::{Numbering, Settings, Window};
+use format_core::parser::{Parsed, fault, leb128};
+use format_core::{Error, ErrorKind, Field};
+use smallvec::SmallVec;
+
+use crate::version::Dialect;
+use crate::{Chunk, Version};
+pub(crate) use chunk::string;
+pub use detect::detect;
+
+/// All that the pass keeps. Positions count from the chunk's first byte.
+#[derive(Clone, Default)]
+pub(crate) struct Index {
+    /// Where each string's length stands.
+    pub(crate) strings: SmallVec<[u32; 64]>,
+    pub(crate) functions: SmallVec<[function::Entry; 8]>,
+    pub(crate) userdata_types: u32,
+    pub(crate) userdata_type_count: u32,
+    pub(crate) main: u32,
+    pub(crate) notes: Notes,
+}
+
+/// What the pass met that may call for another reading.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Notes {
+    pub(crate) classes: bool,
+    /// Some function is shorter than its declared size.
+    pub(crate) leftovers: bool,
+}
+
+/// Reads the chunk at `settings.start`, as `version` if one is given.
+pub fn read<'a>(
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Chunk<'a>, Error> {
+    let window = Window::new(input, settings);
+    let mut chunk = unread(window, header(&window, settings, version)?);
+    quirks::read_best(&mut chunk, &settings.limits)?;
+    numbering::choose(&mut chunk, settings.opcode_map)?;
+    Ok(chunk)
+}
+
+/// A chunk for the pass to fill in place: its index is too large to move about.
+#[inline(always)]
+fn unread(window: Window<'_>, dialect: Dialect) -> Chunk<'_> {
+    let tables = crate::opcode::tables(dialect.version);
+    let numbering = Numbering::Stock(&tables.stock);
+    Chunk { window, dialect, tables, numbering, index: Index::default() }
+}
+
+#[inline]
+fn header(
+    window: &Window<'_>,
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Dialect, Error> {
+    let start = window.start();
+    let truncated = |at: u32, field| {
+        window.error(fault(window.from(at), ErrorKind::Truncated, field), &settings.limits)
+    };
+    let version = match (window.bytes, version) {
+        ([], _) if window.trailing() == 0 => {
+            return Err(Error::new(ErrorKind::Empty, Field::Version, start));
+        }
+        ([], _) => return Err(truncated(0, Field::Version)),
+        (_, Some(version)) => version,
+        ([0, message @ ..], None) => return Err(compile_error(message, start)),
+        (&[number, ..], None) => {
+            Version::new(number).ok_or_else(|| unsupported(Field::Version, number, start))?
+        }
+    };
+    match window.bytes.get(1) {
+        _ if !version.has_types() => Ok(Dialect::usual(version, 0)),
+        Some(&types @ 1..=Dialect::NEWEST_TYPES) => Ok(Dialect::usual(version, types)),
+        Some(&types) => Err(unsupported(Field::TypesVersion, types, start + 1)),
+        None => Err(truncated(1, Field::TypesVersion)),
+    }
+}
+
+#[cold]
+fn compile_error(message: &[u8], offset: usize) -> Error {
+    Error::new(ErrorKind::CompileError, Field::Version, offset).with_detail(message)
+}
+
+#[cold]
+fn unsupported(field: Field, number: u8, offset: usize) -> Error {
+    let name = if field == Field::Version { "Luau bytecode" } else { "Luau types" };
+    Error::new(ErrorKind::UnsupportedVersion, field, offset)
+        .with_found(number.into())
+        .with_detail(format!("{name} {number}"))
+}
+
+/// A varint that must be below `end`.
+#[inline(always)]
+pub(crate) fn reference(input: &[u8], end: u32, field: Field) -> Parsed<'_, u32> {
+    match leb128(field)(input)? {
+        (rest, number) if number < end => Ok((rest, number)),
+        _ => Err(fault(input, ErrorKind::InvalidReference, field)),
+    }
+}
+
+/// The number of one of `strings` strings, counted from 1, or 0 for none.
+#[inline(always)]
+pub(crate) fn name(input: &[u8], strings: u32, field: Field) -> Parsed<'_, u32> {
+    reference(input, strings.saturating_add(1), field)
+}

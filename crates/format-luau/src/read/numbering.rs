@@ -1,0 +1,55 @@
+//! Finding out how a chunk numbers its opcodes.
+
+use format_core::internal::{Numbering, Operation};
+use format_core::{Error, OpcodeMap, Variant};
+
+use crate::opcode::{EARLY_CLASSES, Tables};
+use crate::{Chunk, Version};
+
+#[inline]
+pub(super) fn choose(chunk: &mut Chunk<'_>, map: Option<&OpcodeMap>) -> Result<(), Error> {
+    let has_old_classes = chunk.index.notes.classes && !chunk.dialect.private_members;
+    if has_old_classes
+        && chunk.version() == Version::CLASSES
+        && let Some(numbering) = early_classes(chunk, map)
+    {
+        (chunk.tables, chunk.numbering) = (&EARLY_CLASSES, numbering);
+        return Ok(());
+    }
+    chunk.numbering = among(chunk.tables, chunk, map)?;
+    Ok(())
+}
+
+#[inline]
+fn among(
+    tables: &'static Tables,
+    chunk: &Chunk<'_>,
+    map: Option<&OpcodeMap>,
+) -> Result<Numbering, Error> {
+    if let Some(map) = map {
+        return Numbering::custom(&tables.stock, map, chunk.offset());
+    }
+    let roblox = Some((&tables.roblox, Variant::Roblox));
+    let count = chunk.index.functions.len() as u32;
+    Ok(Numbering::detect(&tables.stock, roblox, count, chunk.index.main, |id, table| {
+        chunk.checked_function(id).code_by(table)
+    }))
+}
+
+/// A chunk with a class shape has a NEWCLASS. If the early numbering finds one and knows every
+/// other opcode too, it is the right one: it has no name for the later number.
+#[cold]
+fn early_classes(chunk: &Chunk<'_>, map: Option<&OpcodeMap>) -> Option<Numbering> {
+    let numbering = among(&EARLY_CLASSES, chunk, map).ok()?;
+    let mut makes_class = false;
+    for function in chunk.functions() {
+        for instruction in function.code_by(numbering.table()).instructions {
+            match instruction.operation() {
+                Operation::Unknown => return None,
+                Operation::NewClass { .. } => makes_class = true,
+                _ => {}
+            }
+        }
+    }
+    makes_class.then_some(numbering)
+}

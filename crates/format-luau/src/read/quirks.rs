@@ -1,0 +1,55 @@
+//! Choosing between the layouts that share a version number.
+
+use format_core::internal::Window;
+use format_core::{Error, Limits};
+
+use super::chunk::pass;
+use super::unread;
+use crate::Chunk;
+use crate::version::Dialect;
+
+/// Reads `chunk` in its version's usual layout, and in the others only if that does not fit.
+#[inline]
+pub(super) fn read_best<'a>(chunk: &mut Chunk<'a>, limits: &Limits) -> Result<(), Error> {
+    let window = chunk.window;
+    match pass(chunk, limits) {
+        Ok(()) if !chunk.index.notes.leftovers => Ok(()),
+        result => retry(chunk, window, result, limits),
+    }
+}
+
+/// An exact fit beats a reading with bytes left over, which beats the failure that got furthest.
+#[cold]
+fn retry<'a>(
+    chunk: &mut Chunk<'a>,
+    window: Window<'a>,
+    mut result: Result<(), Error>,
+    limits: &Limits,
+) -> Result<(), Error> {
+    let usual = chunk.dialect;
+    let may_lack_feedback = usual.version.number() == 12;
+    let mut has_classes = chunk.index.notes.classes;
+    for (other_classes, no_feedback) in [(false, true), (true, false), (true, true)] {
+        if other_classes && !has_classes || no_feedback && !may_lack_feedback {
+            continue;
+        }
+        let dialect = Dialect {
+            private_members: usual.private_members != other_classes,
+            feedback: usual.feedback && !no_feedback,
+            ..usual
+        };
+        let mut other = unread(window, dialect);
+        let other_result = pass(&mut other, limits);
+        has_classes |= other.index.notes.classes;
+        match (other_result, &result) {
+            (Ok(()), _) if !other.index.notes.leftovers => {
+                *chunk = other;
+                return Ok(());
+            }
+            (Ok(()), Err(_)) => (*chunk, result) = (other, Ok(())),
+            (Err(error), Err(first)) => result = Err(first.clone().or_further(error)),
+            (_, Ok(())) => {}
+        }
+    }
+    result
+}

@@ -1,0 +1,104 @@
+//! Constants.
+
+use format_core::internal::{advance, widen};
+use format_core::parser::{array, byte, bytes};
+use format_core::{Field, FunctionId, Str, counted_iterator};
+
+use super::chunk::StringTable;
+use super::varint;
+use crate::read::constants::{class_shape, integer, table_shape, tag};
+use crate::{ClassShape, Import, TableShape};
+
+/// A constant of a function.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Constant<'a> {
+    /// `nil`.
+    Nil,
+    /// `true` or `false`.
+    Boolean(bool),
+    /// A number, which is always a double.
+    Number(f64),
+    /// A value of the separate `integer` type.
+    Integer(i64),
+    /// A string, from the chunk's string table.
+    String(Str<'a>),
+    /// A vector.
+    Vector(Vector<'a>),
+    /// A global, or a field of one, that the loader looks up once.
+    Import(Import),
+    /// The template of a table, for `DUPTABLE`.
+    Table(TableShape<'a>),
+    /// A closure that `DUPCLOSURE` can share.
+    Closure(FunctionId),
+    /// The members of a class.
+    Class(ClassShape<'a>),
+}
+
+/// A vector constant. It stores four components, though most VMs use three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Vector<'a> {
+    pub(crate) bytes: &'a [u8],
+}
+
+impl Vector<'_> {
+    /// Whether the components are stored as doubles rather than 32-bit floats.
+    #[inline]
+    pub fn is_double(self) -> bool {
+        self.bytes.len() == 32
+    }
+
+    /// x, y, z and w. Widening a float loses nothing.
+    pub fn components(self) -> [f64; 4] {
+        let mut rest = self.bytes;
+        core::array::from_fn(|_| {
+            let component = if self.is_double() {
+                advance(&mut rest, array(FIELD)).map(f64::from_le_bytes)
+            } else {
+                advance(&mut rest, array(FIELD)).map(|bits| widen(u32::from_le_bytes(bits)))
+            };
+            component.unwrap_or_default()
+        })
+    }
+}
+
+/// The constants of a function, in the order of their indices.
+#[derive(Clone, Debug)]
+pub struct Constants<'c, 'a> {
+    pub(super) strings: StringTable<'c, 'a>,
+    pub(crate) rest: &'a [u8],
+    pub(super) left: u32,
+    pub(super) private_members: bool,
+}
+
+const FIELD: Field = Field::Constants;
+
+counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
+    let rest = &mut this.rest;
+    let tag = advance(rest, byte(FIELD))?;
+    // Most constants are strings, and a test predicts better than a jump through a table.
+    if tag == tag::STRING {
+        return this.strings.get(varint(rest)?).map(Constant::String);
+    }
+    Some(match tag {
+        tag::NIL => Constant::Nil,
+        tag::BOOLEAN => Constant::Boolean(advance(rest, byte(FIELD))? != 0),
+        tag::NUMBER => Constant::Number(f64::from_le_bytes(advance(rest, array(FIELD))?)),
+        tag::IMPORT => {
+            Constant::Import(Import::from_packed(u32::from_le_bytes(advance(rest, array(FIELD))?)))
+        }
+        tag::TABLE | tag::TABLE_WITH_VALUES => {
+            let has_values = tag == tag::TABLE_WITH_VALUES;
+            Constant::Table(advance(rest, |input| table_shape(input, has_values, u32::MAX))?)
+        }
+        tag::CLOSURE => Constant::Closure(FunctionId::new(varint(rest)?)),
+        tag::VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(16, FIELD))? }),
+        tag::DOUBLE_VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(32, FIELD))? }),
+        tag::INTEGER => Constant::Integer(advance(rest, integer)?),
+        tag::CLASS => {
+            let private_members = this.private_members;
+            Constant::Class(advance(rest, |input| class_shape(input, private_members, u32::MAX))?)
+        }
+        _ => return None,
+    })
+});
