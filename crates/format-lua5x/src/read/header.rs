@@ -1,0 +1,239 @@
+//! The header: version, format byte, check bytes and machine layout.
+
+use alloc::format;
+
+use format_core::internal::{Settings, Window};
+use format_core::parser::{Parsed, array, byte, bytes, fault, signed};
+use format_core::{ByteOrder, Error, ErrorKind, Field};
+
+use super::values;
+use crate::layout::{Flavour, Numbers};
+use crate::long_double::Encoding;
+use crate::{Constant, Layout, Version};
+
+/// The first bytes of a stock chunk.
+pub const SIGNATURE: &[u8; 4] = b"\x1bLua";
+
+/// `LUAC_DATA`, which any conversion of line endings or of encodings changes.
+pub(crate) const CHECK_BYTES: [u8; 6] = *b"\x19\x93\r\n\x1a\n";
+
+/// The widths of Lua 5.0's opcode and of its A, B and C fields.
+pub(crate) const FIELD_BITS_50: [u8; 4] = [6, 8, 9, 9];
+
+/// Reads the header after a signature of `signature` bytes, and gives the bytes that follow it.
+#[inline]
+pub(super) fn read<'a>(
+    window: &Window<'a>,
+    settings: &Settings<'_>,
+    signature: usize,
+    named: Option<Version>,
+) -> Result<(&'a [u8], Layout), Error> {
+    let located = |failure| window.error(failure, &settings.limits);
+    let strict = !settings.any_signature;
+    let input = window.bytes;
+    if strict && !input.starts_with(SIGNATURE) && !SIGNATURE.starts_with(input) {
+        return Err(located(fault(input, ErrorKind::Unrecognized, Field::Signature)));
+    }
+    let (at_version, _) = bytes(signature as u64, Field::Signature)(input).map_err(located)?;
+    let (input, number) = byte(Field::Version)(at_version).map_err(located)?;
+    let Some(version) = named.or(Version::new(number)) else {
+        return Err(unknown_version(number, input, window.origin.offset(at_version)));
+    };
+    layout(input, version, strict).map_err(located)
+}
+
+#[cold]
+fn unknown_version(number: u8, rest: &[u8], offset: usize) -> Error {
+    if number == 0x03 && rest.first() == Some(&0xF8) {
+        return Error::new(ErrorKind::PlaydatePreview, Field::Version, offset);
+    }
+    let name = match (number >> 4, number & 0xF) {
+        (major @ 1..=9, minor @ 0..=9) => format!("Lua {major}.{minor}"),
+        _ => format!("{number:#04x}"),
+    };
+    Error::new(ErrorKind::UnsupportedVersion, Field::Version, offset).with_detail(name)
+}
+
+#[inline]
+fn layout(input: &[u8], version: Version, strict: bool) -> Parsed<'_, Layout> {
+    let stock = Layout::common(version, 8);
+    if version == Version::Lua50 {
+        return layout_50(input, stock);
+    }
+    let (input, ()) = format_byte(input, version, strict)?;
+    if version <= Version::Lua52 {
+        let (input, layout) = layout_51(input, stock)?;
+        let tail = if version == Version::Lua52 { check_bytes(input, strict)?.0 } else { input };
+        return Ok((tail, layout));
+    }
+    let (input, ()) = check_bytes(input, strict)?;
+    match version {
+        Version::Lua53 => layout_53(input, stock).or_else(|failure| {
+            layout_53(input, Layout { flavour: Flavour::XLua, size_t: 4, ..stock })
+                .map_err(|_| failure)
+        }),
+        Version::Lua54 => layout_53(input, stock),
+        _ => layout_55(input, stock),
+    }
+}
+
+fn format_byte(input: &[u8], version: Version, strict: bool) -> Parsed<'_, ()> {
+    let (rest, format) = byte(Field::FormatByte)(input)?;
+    let kind = match (version, format) {
+        (_, 0) | (Version::Lua53, 1) => return Ok((rest, ())),
+        _ if !strict => return Ok((rest, ())),
+        (Version::Lua51, 0x0D | 0x0E) => ErrorKind::Havok,
+        (Version::Lua53, 10 | 11) => ErrorKind::NodeMcu,
+        _ => ErrorKind::UnsupportedLayout,
+    };
+    Err(fault(input, kind, Field::FormatByte))
+}
+
+fn check_bytes(input: &[u8], strict: bool) -> Parsed<'_, ()> {
+    let (rest, found) = array(Field::CheckBytes)(input)?;
+    let kind = match found {
+        CHECK_BYTES => return Ok((rest, ())),
+        [0x19, 0x93, b'\r' | b'\n', b'\r' | b'\n' | 0x1A, _, b'\r' | b'\n' | 0x1A]
+        | [0x19, 0x93, b'\r' | b'\n', 0x1A, b'\r' | b'\n', _] => ErrorKind::LineEndings,
+        // 0x93 as a replacement character, as Latin-1, as Windows-1252, as `?`, or dropped.
+        [0x19, 0xEF, 0xBF, 0xBD, ..]
+        | [0x19, 0xC2, 0x93, ..]
+        | [0x19, 0xE2, 0x80, 0x9C, ..]
+        | [0x19, b'?', b'\r' | b'\n', ..]
+        | [0x19, b'\r', b'\n', 0x1A, ..] => ErrorKind::Utf8,
+        _ if !strict => return Ok((rest, ())),
+        _ => ErrorKind::InvalidValue,
+    };
+    Err(fault(input, kind, Field::CheckBytes))
+}
+
+const INTEGER_WIDTHS: &[u8] = &[2, 4, 8];
+const INSTRUCTION_WIDTHS: &[u8] = &[4, 8];
+const NUMBER_WIDTHS: &[u8] = &[2, 4, 8, 10, 12, 16];
+
+#[inline]
+fn one_of<'a>(input: &'a [u8], allowed: &[u8]) -> Parsed<'a, u8> {
+    match byte(Field::Layout)(input)? {
+        (rest, value) if allowed.contains(&value) => Ok((rest, value)),
+        _ => Err(fault(input, ErrorKind::UnsupportedLayout, Field::Layout)),
+    }
+}
+
+/// The byte order and the three widths with which Lua 5.0 to 5.2 begin.
+#[inline]
+fn machine(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
+    let (input, little) = one_of(input, &[0, 1])?;
+    let (input, int) = one_of(input, INTEGER_WIDTHS)?;
+    let (input, size_t) = one_of(input, INTEGER_WIDTHS)?;
+    let (input, instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
+    let order = if little == 1 { ByteOrder::Little } else { ByteOrder::Big };
+    Ok((input, Layout { order, int, size_t, instruction, ..stock }))
+}
+
+fn layout_50(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
+    let (mut input, layout) = machine(input, stock)?;
+    for bits in FIELD_BITS_50 {
+        (input, _) = one_of(input, &[bits])?;
+    }
+    let (input, number) = one_of(input, NUMBER_WIDTHS)?;
+    // Like the reference, this compares only the whole part of π × 10⁷.
+    sample_number(input, Layout { number, ..layout }, 31_415_926.0, |found| found as i64 as f64)
+}
+
+#[inline]
+fn layout_51(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
+    let (at_number, layout) = machine(input, stock)?;
+    let (input, number) = one_of(at_number, NUMBER_WIDTHS)?;
+    // LNUM keeps the width of its integers where stock Lua says whether numbers are integral.
+    let kinds: &[u8] = if stock.version == Version::Lua51 { &[0, 1, 2, 4, 8] } else { &[0, 1] };
+    let (input, kind) = one_of(input, kinds)?;
+    let numbers = match (kind, number) {
+        (1, ..=8) => Numbers::Integral,
+        (1, _) | (_, 2) => {
+            return Err(fault(at_number, ErrorKind::UnsupportedLayout, Field::Layout));
+        }
+        (_, ..=8) => Numbers::Float,
+        (_, 10 | 12) if layout.order == ByteOrder::Little => {
+            Numbers::LongDouble(Encoding::Extended)
+        }
+        _ => Numbers::LongDouble(Encoding::Unknown),
+    };
+    let (integer, flavour) = if kind > 1 { (kind, Flavour::Lnum) } else { (0, Flavour::Stock) };
+    Ok((input, Layout { number, numbers, integer, flavour, ..layout }))
+}
+
+/// Lua 5.3 and its two reductions: xLua gives no `size_t`, and Lua 5.4 no `int` either.
+#[inline]
+fn layout_53(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
+    if layout.version == Version::Lua53 {
+        (input, layout.int) = one_of(input, INTEGER_WIDTHS)?;
+        if layout.flavour != Flavour::XLua {
+            (input, layout.size_t) = one_of(input, INTEGER_WIDTHS)?;
+        }
+    }
+    (input, layout.instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
+    (input, layout.integer) = one_of(input, INTEGER_WIDTHS)?;
+    (input, layout.number) = one_of(input, NUMBER_WIDTHS)?;
+    (input, layout.order) = sample_integer(input, layout.integer, 0x5678, None)?;
+    sample_number(input, layout, 370.5, |found| found)
+}
+
+#[inline]
+fn layout_55(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
+    (input, layout.int) = one_of(input, INTEGER_WIDTHS)?;
+    (input, layout.order) = sample_integer(input, layout.int, -0x5678, None)?;
+    (input, layout.instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
+    (input, _) = sample_integer(input, layout.instruction, 0x1234_5678, Some(layout.order))?;
+    (input, layout.integer) = one_of(input, INTEGER_WIDTHS)?;
+    (input, _) = sample_integer(input, layout.integer, -0x5678, Some(layout.order))?;
+    (input, layout.number) = one_of(input, NUMBER_WIDTHS)?;
+    sample_number(input, layout, -370.5, |found| found)
+}
+
+/// Finds the byte order in which the next `width` bytes are `expected`.
+#[inline]
+fn sample_integer(
+    input: &[u8],
+    width: u8,
+    expected: i64,
+    known: Option<ByteOrder>,
+) -> Parsed<'_, ByteOrder> {
+    for order in [ByteOrder::Little, ByteOrder::Big] {
+        let (rest, found) = signed(width, order, Field::Layout)(input)?;
+        if found == expected && known.is_none_or(|known| known == order) {
+            return Ok((rest, order));
+        }
+    }
+    Err(fault(input, ErrorKind::InvalidValue, Field::Layout))
+}
+
+/// Finds the encoding in which the next number, after `round`, is `expected`.
+#[inline]
+fn sample_number(
+    input: &[u8],
+    layout: Layout,
+    expected: f64,
+    round: impl Fn(f64) -> f64,
+) -> Parsed<'_, Layout> {
+    use Numbers::{Float, Integral, LongDouble};
+    let candidates: &[Numbers] = match layout.number {
+        2 => &[Integral],
+        4 | 8 => &[Float, Integral],
+        10 | 12 => &[LongDouble(Encoding::Extended)],
+        _ => &[Encoding::Extended, Encoding::Quadruple, Encoding::DoubleDouble].map(LongDouble),
+    };
+    for &numbers in candidates {
+        let layout = Layout { numbers, ..layout };
+        let (rest, found) = values::number(input, &layout, Field::Layout)?;
+        let matches = match found {
+            Constant::Float(found) => round(found) == expected,
+            Constant::Integer(found) => found == expected as i64,
+            Constant::LongDouble(found) => found.to_f64().map(&round) == Some(expected),
+            _ => false,
+        };
+        if matches {
+            return Ok((rest, layout));
+        }
+    }
+    Err(fault(input, ErrorKind::InvalidValue, Field::Layout))
+}
