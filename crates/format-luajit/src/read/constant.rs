@@ -29,6 +29,10 @@ pub(crate) const STRING_TAG: u32 = 5;
 pub(super) fn check_objects(mut input: &[u8], count: u32) -> Parsed<'_, u32> {
     let mut children = 0;
     for _ in 0..count {
+        if let Some(rest) = skip_short_string(input) {
+            input = rest;
+            continue;
+        }
         let (rest, tag) = parser::leb128(Field::Constants)(input)?;
         input = match tag {
             STRING_TAG.. => string(rest, tag, Field::String)?.0,
@@ -37,11 +41,26 @@ pub(super) fn check_objects(mut input: &[u8], count: u32) -> Parsed<'_, u32> {
                 rest
             }
             object_tag::TABLE => table(rest)?.0,
-            object_tag::INT64 | object_tag::UINT64 => halves(rest, Field::Constants)?.0,
-            object_tag::COMPLEX => halves(halves(rest, Field::Constants)?.0, Field::Constants)?.0,
+            _ => check_ffi_value(rest, tag)?.0,
         };
     }
     Ok((input, children))
+}
+
+/// Kept apart so that the common tags are told by comparisons and not by an indirect jump.
+#[cold]
+#[inline(always)]
+fn check_ffi_value(input: &[u8], tag: u32) -> Parsed<'_, u64> {
+    let (rest, bits) = halves(input, Field::Constants)?;
+    if tag == object_tag::COMPLEX { halves(rest, Field::Constants) } else { Ok((rest, bits)) }
+}
+
+/// Most constants are strings with a tag of one byte. One comparison finds them.
+#[inline(always)]
+fn skip_short_string(input: &[u8]) -> Option<&[u8]> {
+    let tag = usize::from(*input.first()?);
+    let is_short_string = (STRING_TAG as usize..0x80).contains(&tag);
+    if is_short_string { input.get(tag - (STRING_TAG as usize - 1)..) } else { None }
 }
 
 #[inline(always)]
@@ -117,6 +136,9 @@ pub(crate) fn table(input: &[u8]) -> Parsed<'_, TableParts<'_>> {
 /// Gives whether the value can be a key. LuaJIT raises an error for nil and NaN.
 #[inline(always)]
 fn check_value(input: &[u8]) -> Parsed<'_, bool> {
+    if let Some(rest) = skip_short_string(input) {
+        return Ok((rest, true));
+    }
     let (rest, tag) = parser::leb128(Field::Table)(input)?;
     Ok(match tag {
         STRING_TAG.. => (string(rest, tag, Field::Table)?.0, true),

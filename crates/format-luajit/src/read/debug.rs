@@ -6,7 +6,7 @@
 use format_core::Field;
 use format_core::parser::{self, Parsed};
 
-use super::Entry;
+use super::{Entry, scan};
 
 /// The variables of a `for` loop are stored as their place in this list, from 1.
 pub(crate) const HIDDEN_NAMES: [&str; 6] =
@@ -15,28 +15,46 @@ pub(crate) const HIDDEN_NAMES: [&str; 6] =
 /// Checks the section, and gives the input from the first variable on and the count of variables.
 #[inline(always)]
 pub(super) fn check<'a>(input: &'a [u8], entry: &Entry) -> Parsed<'a, (&'a [u8], u32)> {
-    match (contents(input, entry), input.get(entry.debug_size as usize..)) {
-        // Bytes may be left over: LuaJIT never looks at them.
-        (Ok((end, found)), Some(rest)) if end.len() >= rest.len() => Ok((rest, found)),
-        _ => Err(diagnose(input, *entry)),
+    let lines = u64::from(entry.words) * u64::from(entry.line_width());
+    match check_quickly(input, entry.debug_size as usize, lines, entry.upvalues) {
+        Some(checked) => Ok(checked),
+        None => check_slowly(input, entry.debug_size, lines, entry.upvalues),
     }
+}
+
+/// Accepts what compilers write, and leaves anything else to [`check_slowly`].
+#[inline(always)]
+fn check_quickly(
+    input: &[u8],
+    size: usize,
+    lines: u64,
+    upvalues: u8,
+) -> Option<(&[u8], (&[u8], u32))> {
+    let lines = usize::try_from(lines).ok()?;
+    let names = scan::names_size(input.get(lines..)?, upvalues)?;
+    let (section, rest) = input.split_at_checked(size)?;
+    let variables = section.get(lines + names..)?;
+    Some((rest, (variables, scan::count_variables(variables)?)))
 }
 
 #[cold]
 #[inline(never)]
-fn diagnose(input: &[u8], entry: Entry) -> parser::Failure {
-    let declared = input.get(..entry.debug_size as usize);
-    match contents(declared.unwrap_or(input), &entry) {
-        Ok((rest, _)) => parser::truncated(rest, rest.len() as u64 + 1, Field::Locals),
-        Err(failure) if declared.is_some() => parser::overrun(failure),
-        Err(failure) => failure,
+fn check_slowly(input: &[u8], size: u32, lines: u64, upvalues: u8) -> Parsed<'_, (&[u8], u32)> {
+    match input.split_at_checked(size as usize) {
+        // Bytes may be left over: LuaJIT never looks at them.
+        Some((section, rest)) => {
+            Ok((rest, contents(section, lines, upvalues).map_err(parser::overrun)?.1))
+        }
+        None => {
+            let (rest, _) = contents(input, lines, upvalues)?;
+            Err(parser::truncated(rest, rest.len() as u64 + 1, Field::Locals))
+        }
     }
 }
 
-#[inline(always)]
-fn contents<'a>(input: &'a [u8], entry: &Entry) -> Parsed<'a, (&'a [u8], u32)> {
-    let (mut rest, _) = parser::words(entry.words, entry.line_width(), Field::Lines)(input)?;
-    for _ in 0..entry.upvalues {
+fn contents(input: &[u8], lines: u64, upvalues: u8) -> Parsed<'_, (&[u8], u32)> {
+    let (mut rest, _) = parser::bytes(lines, Field::Lines)(input)?;
+    for _ in 0..upvalues {
         (rest, _) = parser::zero_terminated(Field::UpvalueNames)(rest)?;
     }
     let (variables, mut count) = (rest, 0);

@@ -5,6 +5,7 @@ pub(crate) mod debug;
 mod function;
 mod header;
 mod index;
+mod scan;
 
 use format_core::Error;
 use format_core::internal::{Numbering, Settings, Window};

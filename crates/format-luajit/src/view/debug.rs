@@ -108,7 +108,8 @@ impl<'a> Locals<'a> {
 }
 
 counted_iterator!(Locals<'a>, Local<'a>, |this| {
-    let variable = advance(&mut this.rest, variable)?;
+    let (rest, variable) = variable(this.rest).ok()?;
+    this.rest = rest;
     this.start = this.start.wrapping_add(variable.distance);
     let (origin, end) =
         ((!variable.is_hidden).then_some(this.origin), this.start.wrapping_add(variable.length));
