@@ -50,10 +50,11 @@ impl<'c, 'a> Function<'c, 'a> {
         self.entry.first_line
     }
 
-    /// The line on which it ends, or 0 without debug data.
+    /// The line on which it ends, unless the function has no debug data.
     #[inline]
-    pub fn last_line_defined(self) -> u32 {
-        self.entry.first_line.wrapping_add(self.entry.line_span)
+    pub fn last_line_defined(self) -> Option<u32> {
+        let last = self.entry.first_line.wrapping_add(self.entry.line_span);
+        (!self.debug_bytes().is_empty()).then_some(last)
     }
 
     /// The number of named parameters.

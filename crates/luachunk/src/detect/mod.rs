@@ -1,0 +1,116 @@
+//! Which format the input is in, and a verdict when it is in none.
+//!
+//! A sound chunk is parsed once. Everything else here runs only after that has failed.
+
+mod foreign;
+mod mangling;
+
+use format_core::internal::Settings;
+use format_core::{Error, ErrorKind, Field};
+
+use crate::{Chunk, Format, Options, Version};
+
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+#[inline]
+pub(crate) fn read<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
+    let mut result = read_here(input, options);
+    if let Err(error) = result {
+        result = read_on(input, options, error);
+    }
+    result
+}
+
+/// The format whose stock signature `bytes` start with.
+#[inline]
+pub(crate) fn signed_format(bytes: &[u8]) -> Option<Format> {
+    match bytes {
+        [0x1B, b'L', b'u', b'a', ..] | [0x1B, b'L', b'u'] => Some(Format::Lua),
+        [0x1B, b'L', b'J', ..] => Some(Format::LuaJit),
+        _ => None,
+    }
+}
+
+/// Reads a chunk that starts exactly at the options' offset.
+#[inline]
+pub(crate) fn read_here<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
+    let settings = &options.settings;
+    match options.format.or_else(|| signed_format(&input[settings.start..])) {
+        Some(format) => {
+            let settings = Settings { any_signature: options.format.is_some(), ..*settings };
+            read_as(format, input, &settings, options.version)
+        }
+        #[cfg(feature = "luau")]
+        None => format_luau::detect(input, settings).map(Chunk::Luau),
+        #[cfg(not(feature = "luau"))]
+        None => Err(Error::new(ErrorKind::Unrecognized, Field::Signature, settings.start)),
+    }
+}
+
+#[inline]
+fn read_as<'a>(
+    format: Format,
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Chunk<'a>, Error> {
+    macro_rules! read {
+        ($reader:ident, $variant:ident) => {{
+            #[allow(irrefutable_let_patterns)]
+            let version =
+                version.and_then(|v| if let Version::$variant(v) = v { Some(v) } else { None });
+            $reader::read(input, settings, version).map(Chunk::$variant)
+        }};
+    }
+    match format {
+        #[cfg(feature = "lua5x")]
+        Format::Lua => read!(format_lua5x, Lua),
+        #[cfg(feature = "luajit")]
+        Format::LuaJit => read!(format_luajit, LuaJit),
+        #[cfg(feature = "luau")]
+        Format::Luau => read!(format_luau, Luau),
+        #[allow(unreachable_patterns)]
+        _ => Err(Error::new(ErrorKind::FormatDisabled, Field::Signature, settings.start)
+            .with_detail(if format == Format::Lua { "lua5x" } else { format.name() })),
+    }
+}
+
+/// Looks for the chunk past a first line, and otherwise for the cause of `error`.
+#[cold]
+fn read_on<'a>(input: &'a [u8], options: &Options<'_>, error: Error) -> Result<Chunk<'a>, Error> {
+    let start = options.settings.start;
+    let past_line = first_line_len(&input[start..]).map(|length| start + length);
+    if let Some(past_line) = past_line.filter(|&past_line| past_line > start)
+        && (options.format.is_some() || signed_format(&input[past_line..]).is_some())
+    {
+        let options = options.at(past_line);
+        return read_here(input, &options).map_err(|error| explain(input, &options, error));
+    }
+    let error = explain(input, options, error);
+    // The input may end in the first line, or too soon after it to show a signature.
+    if past_line.is_none_or(|past_line| b"\x1bL".starts_with(&input[past_line..])) {
+        return Err(error.with_needed_len(Some(input.len() as u64 + 1)));
+    }
+    Err(error)
+}
+
+/// What `luaL_loadfilex` skips: a UTF-8 mark, and a line that starts with `#`.
+fn first_line_len(bytes: &[u8]) -> Option<usize> {
+    let mark = if bytes.starts_with(UTF8_MARK) { UTF8_MARK.len() } else { 0 };
+    match bytes.get(mark) {
+        Some(b'#') => memchr::memchr(b'\n', bytes).map(|end| end + 1),
+        _ => Some(mark),
+    }
+}
+
+fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Error {
+    let error = mangling::explain(input, options, error);
+    if error.kind() == ErrorKind::Unrecognized {
+        return foreign::verdict(input, options, error.needed_len());
+    }
+    // Under a named format every file fails somehow. Text deserves its own verdict even then.
+    let (start, named) = (options.settings.start, options.format.is_some());
+    let blames_the_chunk =
+        named && !matches!(error.kind(), ErrorKind::CompileError | ErrorKind::Utf16);
+    foreign::empty_or_text(&input[start..], start).filter(|_| blames_the_chunk).unwrap_or(error)
+}

@@ -1,0 +1,81 @@
+//! Reads compiled Lua without copying it: PUC Lua 5.0 to 5.5, LuaJIT and Luau.
+//!
+//! [`parse`] detects the format, checks the whole structure once and keeps an index of offsets.
+//! The views that it returns decode on access and cannot fail, whatever the input was.
+//!
+//! ```
+//! use luachunk::Constant;
+//!
+//! // `return "hi"`, from `luajit -b`.
+//! let bytes = b"\x1bLJ\x02\x0a\x12\x02\0\x01\0\x01\0\x02\x27\0\0\0\x4c\0\x02\0\x07hi\0";
+//! let chunk = luachunk::parse(bytes)?;
+//! assert_eq!(chunk.version().to_string(), "luajit 2");
+//!
+//! for function in chunk.functions() {
+//!     for instruction in function.instructions() {
+//!         println!("{} {}", instruction.pc(), instruction.opcode());
+//!     }
+//!     for constant in function.constants() {
+//!         if let Constant::String(text) = constant {
+//!             assert_eq!((text.as_bytes(), text.offset()), (&b"hi"[..], 22));
+//!         }
+//!     }
+//! }
+//!
+//! let error = luachunk::parse(&bytes[..16]).unwrap_err();
+//! assert_eq!(error.status(), luachunk::Status::Damaged);
+//! # Ok::<(), luachunk::Error>(())
+//! ```
+//!
+//! [`Chunk`] and [`Function`] hold what all formats share. Match on them to reach a format's own
+//! fields. [`Options`] names a format, sets [`Limits`] or applies an [`OpcodeMap`].
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `lua5x`, `luajit`, `luau` | on | That format, and the module of the same name |
+//! | `std` | on | Run-time choice of SIMD for carving. Without it the crate needs only `alloc` |
+
+#![no_std]
+#![forbid(unsafe_code)]
+// A build without some format has no use for parts of the code that all formats share.
+#![cfg_attr(
+    not(all(feature = "lua5x", feature = "luajit", feature = "luau")),
+    allow(unused, irrefutable_let_patterns)
+)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+#[macro_use]
+mod dispatch;
+
+mod detect;
+mod format;
+mod map_file;
+mod options;
+mod strings;
+mod view;
+
+#[cfg(feature = "lua5x")]
+pub use format_lua5x as lua5x;
+#[cfg(feature = "luajit")]
+pub use format_luajit as luajit;
+#[cfg(feature = "luau")]
+pub use format_luau as luau;
+
+pub use format::{Format, Version, Versions};
+pub use format_core::{
+    ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
+    Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
+    Register, Status, Str, UpvalueIndex, Variant,
+};
+pub use map_file::{OpcodeMapError, parse_opcode_map};
+pub use options::{Options, parse};
+pub use strings::{StringKind, Strings};
+pub use view::{
+    Children, Chunk, Constant, ConstantTable, Constants, Function, Functions, Layout, LineTable,
+    Lines, Locals, UpvalueNames,
+};

@@ -1,0 +1,56 @@
+//! Access by index, through a table built on request for one function.
+
+use alloc::vec::Vec;
+
+use format_core::{ConstantIndex, Pc};
+
+use crate::{Constant, Function};
+
+impl<'a> Function<'_, 'a> {
+    /// Decodes the constants once, for access by index. It allocates.
+    pub fn constant_table(self) -> ConstantTable<'a> {
+        ConstantTable(collect(self.constants()))
+    }
+
+    /// Decodes the lines once, for access by pc. It allocates.
+    pub fn line_table(self) -> LineTable {
+        LineTable(collect(self.lines()))
+    }
+}
+
+/// Unlike `Iterator::collect`, this settles the format once and not for each item.
+fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut all = Vec::with_capacity(items.len());
+    items.for_each(|item| all.push(item));
+    all
+}
+
+/// The constants of one function, by index.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ConstantTable<'a>(Vec<Constant<'a>>);
+
+impl<'a> ConstantTable<'a> {
+    /// The constant that an operand names, unless the operand is out of range.
+    #[inline]
+    pub fn get(&self, index: ConstantIndex) -> Option<Constant<'a>> {
+        self.0.get(index.index()).copied()
+    }
+
+    /// All of them, in file order.
+    #[inline]
+    pub fn as_slice(&self) -> &[Constant<'a>] {
+        &self.0
+    }
+}
+
+/// The source lines of one function, by pc.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LineTable(Vec<u32>);
+
+impl LineTable {
+    /// The line of the word at `pc`, unless the function is stripped or has no such word.
+    #[inline]
+    pub fn get(&self, pc: Pc) -> Option<u32> {
+        self.0.get(pc.index()).copied()
+    }
+}
