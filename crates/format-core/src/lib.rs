@@ -37,6 +37,8 @@ mod variant;
 #[doc(hidden)]
 pub mod internal;
 pub mod parser;
+#[cfg(feature = "write")]
+pub mod write;
 
 pub use error::{Error, ErrorKind, Status};
 pub use field::Field;

@@ -1,0 +1,23 @@
+//! What the writers of all formats share: the error, the assembler and edits of code.
+
+mod assembler;
+mod edit;
+mod error;
+mod output;
+mod renumber;
+mod ties;
+mod variable;
+
+pub use assembler::{Assembler, Label};
+pub use edit::Edit;
+pub use error::{WriteError, WriteErrorKind};
+pub use variable::Variable;
+
+/// For the luachunk crates alone. Editable code is held as little-endian words of four bytes.
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod internal {
+    pub use super::edit::{Edited, Moves, Subject};
+    pub use super::output::{decode, put_leb128, put_words};
+    pub use super::renumber::{Renumbering, map_constants};
+}
