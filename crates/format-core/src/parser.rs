@@ -5,7 +5,6 @@
 
 use nom::bytes::complete::take;
 use nom::error::ParseError;
-use nom::number::complete as number;
 
 use crate::{Error, ErrorKind, Field};
 
@@ -107,7 +106,10 @@ pub fn locate(failure: nom::Err<Fault>, input: &[u8], base: usize) -> Error {
 #[inline(always)]
 pub fn byte(field: Field) -> impl Fn(&[u8]) -> Parsed<'_, u8> {
     #[inline(always)]
-    move |input| number::u8::<_, ()>(input).map_err(|_| truncated(input, 1, field))
+    move |input| match *input {
+        [byte, ref rest @ ..] => Ok((rest, byte)),
+        [] => Err(truncated(input, 1, field)),
+    }
 }
 
 /// `length` bytes, borrowed.

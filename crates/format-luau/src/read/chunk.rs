@@ -50,9 +50,7 @@ fn tables<'a>(
     index.functions.reserve_exact(count.min(TRUSTED_COUNT) as usize);
     for functions in 0..count {
         let scope = Scope { dialect, strings, functions };
-        let (after, entry) = function(rest, window, scope, &mut index.notes)?;
-        index.functions.push(entry);
-        rest = after;
+        (rest, ()) = function(rest, window, scope, index)?;
     }
     (rest, index.main) = reference(rest, count, Field::Main)?;
     Ok((rest, ()))
@@ -69,14 +67,23 @@ pub(crate) fn string(input: &[u8]) -> Parsed<'_, &[u8]> {
     bytes(length.into(), Field::StringTable)(rest)
 }
 
-#[inline(always)]
+#[inline(never)]
 fn strings<'a>(input: &'a [u8], window: &Window<'a>, index: &mut Index) -> Parsed<'a, u32> {
     let (mut rest, count) = leb128(Field::StringTable)(input)?;
     room(count, 1, Field::StringTable)(rest)?;
-    index.strings.reserve_exact(count.min(TRUSTED_COUNT) as usize);
-    for _ in 0..count {
-        index.strings.push(window.position(rest));
-        (rest, _) = string(rest)?;
+    let (mut done, all) = (0, count as usize);
+    while done < all {
+        // Filling slots is much quicker than pushing them one by one.
+        index.strings.resize(all.min(done + TRUSTED_COUNT as usize), 0);
+        for position in &mut index.strings[done..] {
+            *position = window.position(rest);
+            rest = match rest.first_chunk::<128>() {
+                // With room for the longest string of a one-byte length, nothing else needs a check.
+                Some(&[length @ ..0x80, ..]) => &rest[1 + usize::from(length)..],
+                _ => string(rest)?.0,
+            };
+        }
+        done = index.strings.len();
     }
     Ok((rest, count))
 }

@@ -1,9 +1,10 @@
 //! A function's constants.
 
-use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide, room, table};
+use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide, table};
 use format_core::{ConstantIndex, ErrorKind, Field};
 
 use super::function::Scope;
+use super::skim::{self, Bound};
 use super::{Notes, reference};
 use crate::{ClassShape, Import, TableEntry, TableShape};
 
@@ -28,11 +29,23 @@ const FIELD: Field = Field::Constants;
 /// Gives the number of constants.
 #[inline(always)]
 pub(super) fn check<'a>(input: &'a [u8], scope: Scope, notes: &mut Notes) -> Parsed<'a, u32> {
-    let (mut rest, count) = leb128(FIELD)(input)?;
-    room(count, 1, FIELD)(rest)?;
-    for _ in 0..count {
-        (rest, ()) = check_one(rest, count, scope, notes)?;
-    }
+    let (rest, count) = leb128(FIELD)(input)?;
+    let (strings, functions) = (Bound::new(scope.strings), Bound::new(scope.functions));
+    let quick = |word: u64| {
+        let (tag, value) = (word as u8, word >> 8);
+        // Most constants are strings, and a test predicts better than a jump through a table.
+        if let Some(length) = strings.tagged_number(word, tag::STRING) {
+            return Some(length);
+        }
+        match tag {
+            tag::NUMBER => Some(9),
+            tag::IMPORT => Import::from_packed(value as u32).fits(count).then_some(5),
+            tag::CLOSURE => functions.index(value).map(|length| length + 1),
+            _ => None,
+        }
+    };
+    let exact = move |input| check_one(input, count, scope, notes);
+    let (rest, ()) = skim::table(rest, count, FIELD, quick, exact)?;
     Ok((rest, count))
 }
 
@@ -93,9 +106,17 @@ pub(crate) fn table_shape(
     constants: u32,
 ) -> Parsed<'_, TableShape<'_>> {
     let (rest, count) = leb128(Field::Table)(input)?;
-    let entry = |input| table_entry(input, has_values, constants);
-    let (rest, entries) = table(count, Field::Table, entry)(rest)?;
-    Ok((rest, TableShape { entries, count, has_values }))
+    let keys = Bound::new(constants);
+    let quick = |word: u64| {
+        let key = keys.index(word)?;
+        if !has_values {
+            return Some(key);
+        }
+        (i64::from((word >> (8 * key)) as i32) < i64::from(constants)).then_some(key + 4)
+    };
+    let exact = move |input| table_entry(input, has_values, constants);
+    let (after, ()) = skim::table(rest, count, Field::Table, quick, exact)?;
+    Ok((after, TableShape { entries: &rest[..rest.len() - after.len()], count, has_values }))
 }
 
 #[inline(always)]

@@ -1,9 +1,10 @@
 //! Lines, locals and upvalue names.
 
-use format_core::parser::{Parsed, byte, bytes, fault, leb128, table, words};
+use format_core::parser::{Parsed, byte, bytes, fault, leb128, words};
 use format_core::{ErrorKind, Field};
 
 use super::name;
+use super::skim::{self, Bound};
 
 /// A line table as it is stored. Both lists hold differences from the entry before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,14 +53,7 @@ pub(crate) fn local(input: &[u8], strings: u32) -> Parsed<'_, StoredLocal> {
 #[inline(always)]
 pub(super) fn check_locals(input: &[u8], strings: u32) -> Parsed<'_, ()> {
     let (rest, count) = leb128(Field::Locals)(input)?;
-    let (rest, _) = table(count, Field::Locals, |input| local(input, strings))(rest)?;
-    Ok((rest, ()))
-}
-
-#[inline(always)]
-pub(super) fn check_upvalue_names(input: &[u8], strings: u32) -> Parsed<'_, ()> {
-    const FIELD: Field = Field::UpvalueNames;
-    let (rest, count) = leb128(FIELD)(input)?;
-    let (rest, _) = table(count, FIELD, |input| name(input, strings, FIELD))(rest)?;
-    Ok((rest, ()))
+    let names = Bound::new(strings.saturating_add(1));
+    let quick = |word| names.index(word).and(skim::varints::<3>(word)).map(|length| length + 1);
+    skim::table(rest, count, Field::Locals, quick, move |input| local(input, strings))
 }

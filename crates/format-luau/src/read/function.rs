@@ -4,7 +4,7 @@ use format_core::internal::Window;
 use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide, table, words};
 use format_core::{ConstantIndex, ErrorKind, Field, Pc};
 
-use super::{Notes, constants, debug, name, reference, types};
+use super::{Index, constants, debug, name, reference, references, types};
 use crate::FeedbackSlot;
 use crate::version::Dialect;
 
@@ -40,13 +40,14 @@ pub(super) struct Scope {
     pub(super) functions: u32,
 }
 
+/// Checks a function and adds it to the index.
 #[inline(always)]
 pub(super) fn function<'a>(
     input: &'a [u8],
     window: &Window<'a>,
     scope: Scope,
-    notes: &mut Notes,
-) -> Parsed<'a, Entry> {
+    index: &mut Index,
+) -> Parsed<'a, ()> {
     let version = scope.dialect.version;
     let (body, size) =
         if version.has_sizes() { leb128(Field::FunctionSize)(input)? } else { (input, 0) };
@@ -56,12 +57,10 @@ pub(super) fn function<'a>(
     let (rest, word_count) = leb128(Field::Code)(rest)?;
     let code = window.position(rest);
     let (rest, _) = words(word_count, 4, Field::Code)(rest)?;
-    let (rest, constant_count) = constants::check(rest, scope, notes)?;
+    let (rest, constant_count) = constants::check(rest, scope, &mut index.notes)?;
 
     let children = window.position(rest);
-    let (rest, count) = leb128(Field::Children)(rest)?;
-    let child = |input| reference(input, scope.functions, Field::Children);
-    let (mut rest, _) = table(count, Field::Children, child)(rest)?;
+    let (mut rest, ()) = references(rest, scope.functions, Field::Children)?;
 
     let line_defined = window.position(rest);
     if version.has_line_defined() {
@@ -77,7 +76,7 @@ pub(super) fn function<'a>(
     if has_variables != 0 {
         (rest, ()) = debug::check_locals(rest, scope.strings)?;
         upvalue_names = window.position(rest);
-        (rest, ()) = debug::check_upvalue_names(rest, scope.strings)?;
+        (rest, ()) = references(rest, scope.strings.saturating_add(1), Field::UpvalueNames)?;
     }
 
     let feedback = window.position(rest);
@@ -90,14 +89,15 @@ pub(super) fn function<'a>(
             return Err(fault(rest, ErrorKind::SizeMismatch, Field::FunctionSize));
         }
         (rest, _) = bytes(u64::from(size) - used as u64, Field::FunctionSize)(rest)?;
-        notes.leftovers = true;
+        index.notes.leftovers = true;
     }
     let (words, end) = (word_count, window.position(rest));
     #[rustfmt::skip]
     let entry = Entry {
         header, code, words, children, line_defined, lines, variables, upvalue_names, feedback, end,
     };
-    Ok((rest, entry))
+    index.functions.push(entry);
+    Ok((rest, ()))
 }
 
 /// Gives the flags.

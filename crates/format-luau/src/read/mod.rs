@@ -7,6 +7,7 @@ mod detect;
 pub(crate) mod function;
 mod numbering;
 mod quirks;
+mod skim;
 pub(crate) mod types;
 
 use alloc::format;
@@ -111,6 +112,15 @@ pub(crate) fn reference(input: &[u8], end: u32, field: Field) -> Parsed<'_, u32>
         (rest, number) if number < end => Ok((rest, number)),
         _ => Err(fault(input, ErrorKind::InvalidReference, field)),
     }
+}
+
+/// Checks a count and that many varints below `end`.
+#[inline(always)]
+fn references(input: &[u8], end: u32, field: Field) -> Parsed<'_, ()> {
+    let (rest, count) = leb128(field)(input)?;
+    let bound = skim::Bound::new(end);
+    let exact = move |input| reference(input, end, field);
+    skim::table(rest, count, field, |word| bound.index(word), exact)
 }
 
 /// The number of one of `strings` strings, counted from 1, or 0 for none.

@@ -1,8 +1,9 @@
 //! A function's type information.
 
-use format_core::parser::{Parsed, array, bytes, fault, leb128, table};
+use format_core::parser::{Parsed, array, bytes, fault, leb128};
 use format_core::{ErrorKind, Field, Pc, Register};
 
+use super::skim;
 use crate::{Type, TypeInfo, TypedLocal};
 
 const FIELD: Field = Field::TypeInfo;
@@ -17,18 +18,18 @@ pub(crate) fn block(input: &[u8]) -> Parsed<'_, &[u8]> {
 #[inline(always)]
 pub(super) fn check(input: &[u8], types_version: u8) -> Parsed<'_, ()> {
     let (rest, block) = block(input)?;
-    if block.is_empty() || is_sound(block, types_version) {
-        Ok((rest, ()))
-    } else {
-        Err(fault(block, ErrorKind::SizeMismatch, FIELD))
+    if block.is_empty() {
+        return Ok((rest, ()));
     }
-}
-
-#[inline(always)]
-fn is_sound(block: &[u8], types_version: u8) -> bool {
-    parts(block, types_version).is_some_and(|info| {
-        matches!(table(info.local_count, FIELD, typed_local)(info.locals), Ok(([], _)))
-    })
+    let mismatch = || fault(block, ErrorKind::SizeMismatch, FIELD);
+    let info = parts(block, types_version).ok_or_else(mismatch)?;
+    // Skimming looks past an entry's end, so it is given more than the block.
+    let locals = &input[input.len() - rest.len() - info.locals.len()..];
+    let quick = |word| skim::varints::<2>(word >> 16).map(|length| length + 2);
+    match skim::table(locals, info.local_count, FIELD, quick, typed_local) {
+        Ok((end, ())) if end.len() == rest.len() => Ok((rest, ())),
+        _ => Err(mismatch()),
+    }
 }
 
 /// Splits a block that is not empty. The typed locals are the rest of it, unchecked.
