@@ -213,6 +213,7 @@ pub struct Instructions<'c> {
     big_endian: bool,
     /// Words are padded to eight bytes.
     wide: bool,
+    frequent_aux: bool,
 }
 
 impl<'c> Instructions<'c> {
@@ -221,7 +222,15 @@ impl<'c> Instructions<'c> {
     pub fn new(code: &'c [u8], table: &'c OpcodeTable, order: ByteOrder, width: u8) -> Self {
         let (big_endian, wide) = (order == ByteOrder::Big, width == 8);
         let rest = if wide && big_endian { code.get(4..).unwrap_or_default() } else { code };
-        Self { rest, table, pc: 0, object_constants: 0, big_endian, wide }
+        Self { rest, table, pc: 0, object_constants: 0, big_endian, wide, frequent_aux: false }
+    }
+
+    /// For Luau's little-endian words, where the opcode alone says whether an AUX word follows.
+    /// So many have one that a branch on it is mispredicted all the time.
+    #[doc(hidden)]
+    #[inline]
+    pub fn with_frequent_aux(code: &'c [u8], table: &'c OpcodeTable) -> Self {
+        Self { frequent_aux: true, ..Self::new(code, table, ByteOrder::Little, 4) }
     }
 
     #[doc(hidden)]
@@ -258,6 +267,16 @@ impl Iterator for Instructions<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<Instruction> {
         let pc = self.pc;
+        if self.frequent_aux
+            && let Some(pair) = self.rest.first_chunk()
+        {
+            let pair = u64::from_le_bytes(*pair);
+            let (info, has_aux) = (self.table.get(pair as u8), self.table.has_aux(pair as u8));
+            self.rest = &self.rest[4..][4 * usize::from(has_aux)..];
+            self.pc += 1 + u32::from(has_aux);
+            let bits = pair & (u64::from(has_aux).wrapping_neg() | u64::from(u32::MAX));
+            return Some(Instruction { bits, info, pc, object_constants: 0, has_aux });
+        }
         let word = self.word()?;
         let info = self.table.get(word as u8);
         let (mut bits, mut has_aux) = (u64::from(word), false);

@@ -253,6 +253,10 @@ impl OpInfo {
         word & self.next_word_mask == self.next_word_pattern
     }
 
+    pub(super) const fn always_has_aux(&self) -> bool {
+        self.owns_next_word && self.next_word_mask == 0
+    }
+
     /// The opcode always has an AUX word.
     pub const fn with_aux(self) -> Self {
         self.with_data_if(Bits::NONE, 0)

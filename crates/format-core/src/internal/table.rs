@@ -10,13 +10,15 @@ use crate::{Opcode, OpcodeMap};
 #[derive(Clone)]
 pub struct OpcodeTable {
     rows: [&'static OpInfo; 256],
+    /// Whether the opcode always has an AUX word: the row's answer, one load sooner.
+    has_aux: [bool; 256],
     unknown: &'static OpInfo,
 }
 
 impl OpcodeTable {
     /// A numbering in which no opcode has a name.
     pub const fn blank(unknown: &'static OpInfo) -> Self {
-        Self { rows: [unknown; 256], unknown }
+        Self { rows: [unknown; 256], has_aux: [false; 256], unknown }
     }
 
     /// The stock numbering of those of `opcodes` that `version` has.
@@ -39,6 +41,11 @@ impl OpcodeTable {
         self.rows[low_byte as usize]
     }
 
+    #[inline(always)]
+    pub(crate) const fn has_aux(&self, low_byte: u8) -> bool {
+        self.has_aux[low_byte as usize]
+    }
+
     pub const fn opcode_mask(&self) -> u8 {
         self.unknown.format.opcode_mask
     }
@@ -48,6 +55,7 @@ impl OpcodeTable {
         let mut low_byte = number as usize % step;
         while low_byte < self.rows.len() {
             self.rows[low_byte] = info;
+            self.has_aux[low_byte] = info.always_has_aux();
             low_byte += step;
         }
     }

@@ -1,5 +1,6 @@
 //! Lines, locals and upvalue names.
 
+use format_core::internal::advance;
 use format_core::parser::{Parsed, byte, bytes, fault, leb128, words};
 use format_core::{ErrorKind, Field};
 
@@ -42,7 +43,7 @@ pub(crate) struct StoredLocal {
 }
 
 #[inline(always)]
-pub(crate) fn local(input: &[u8], strings: u32) -> Parsed<'_, StoredLocal> {
+fn local(input: &[u8], strings: u32) -> Parsed<'_, StoredLocal> {
     let (rest, name) = name(input, strings, Field::Locals)?;
     let (rest, start) = leb128(Field::Locals)(rest)?;
     let (rest, end) = leb128(Field::Locals)(rest)?;
@@ -50,10 +51,29 @@ pub(crate) fn local(input: &[u8], strings: u32) -> Parsed<'_, StoredLocal> {
     Ok((rest, StoredLocal { name, start, end, register }))
 }
 
+/// Takes the next local off checked bytes.
+#[inline(always)]
+pub(crate) fn take_local(rest: &mut &[u8]) -> Option<StoredLocal> {
+    if let Some(mut word) = rest.first_chunk().copied().map(u64::from_le_bytes)
+        && skim::long_varints(word) == 0
+    {
+        let [name, start, end] = [(); 3].map(|()| skim::take_short(&mut word));
+        *rest = &rest[name.1 + start.1 + end.1 + 1..];
+        return Some(StoredLocal {
+            name: name.0,
+            start: start.0,
+            end: end.0,
+            register: word as u8,
+        });
+    }
+    advance(rest, |input| local(input, u32::MAX))
+}
+
 #[inline(always)]
 pub(super) fn check_locals(input: &[u8], strings: u32) -> Parsed<'_, ()> {
     let (rest, count) = leb128(Field::Locals)(input)?;
     let names = Bound::new(strings.saturating_add(1));
-    let quick = |word| names.index(word).and(skim::varints::<3>(word)).map(|length| length + 1);
+    let mut runs = skim::Runs::<3>::new();
+    let quick = |word| names.index(word).and(runs.length(word)).map(|length| length + 1);
     skim::table(rest, count, Field::Locals, quick, move |input| local(input, strings))
 }

@@ -7,7 +7,7 @@ mod detect;
 pub(crate) mod function;
 mod numbering;
 mod quirks;
-mod skim;
+pub(crate) mod skim;
 pub(crate) mod types;
 
 use alloc::format;

@@ -1,8 +1,10 @@
 //! Checking the entries of a table a word at a time.
 //!
 //! Nearly every entry is short and has only varints of one or two bytes. One load and one bounds
-//! check serve such an entry, and no branch depends on the length of a varint. Whatever is longer,
+//! check serve such an entry. Whatever is longer,
 //! wrong or near the end of the input goes to the entry's ordinary parser, which alone reports.
+
+use core::num::NonZero;
 
 use format_core::Field;
 use format_core::parser::{Fault, Parsed, room};
@@ -17,7 +19,7 @@ pub(super) fn table<'a, T>(
     mut rest: &'a [u8],
     count: u32,
     field: Field,
-    quick: impl Fn(u64) -> Option<usize>,
+    mut quick: impl FnMut(u64) -> Option<usize>,
     mut exact: impl FnMut(&'a [u8]) -> Parsed<'a, T>,
 ) -> Parsed<'a, ()> {
     room(count, 1, field)(rest)?;
@@ -85,13 +87,56 @@ fn short_length(word: u64) -> usize {
     1 + (word >> 7 & 1) as usize
 }
 
-/// The length of the `N` varints that start `word`, if they end within `N + 4` bytes. None of them
-/// is then longer than the five bytes that a varint may have.
+/// High bits that are set where a varint of three bytes or more starts.
 #[inline(always)]
-pub(super) fn varints<const N: u32>(word: u64) -> Option<usize> {
-    let mut ends = !word & 0x8080_8080_8080_8080 >> (8 * (4 - N));
-    for _ in 1..N {
-        ends &= ends.wrapping_sub(1);
-    }
-    (ends != 0).then(|| ends.trailing_zeros() as usize / 8 + 1)
+pub(crate) fn long_varints(word: u64) -> u64 {
+    word & word >> 8 & high_bits(8)
 }
+
+/// Takes a varint of one or two bytes off `word`, and gives its value and length.
+#[inline(always)]
+pub(crate) fn take_short(word: &mut u64) -> (u32, usize) {
+    let (spread, length) = (spread(*word), short_length(*word));
+    *word >>= 8 * length;
+    (spread - (spread >> 8 << 7), length)
+}
+
+/// Measures runs of `N` varints. A run mostly has the shape of the one before, and betting on that
+/// lets the next entry load before this one is measured.
+pub(super) struct Runs<const N: u32> {
+    /// The high bit of each byte of the last run.
+    mask: u64,
+    /// Those of them that were set.
+    continued: u64,
+    length: u32,
+}
+
+impl<const N: u32> Runs<N> {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { mask: high_bits(N), continued: 0, length: N }
+    }
+
+    /// The length of the run that starts `word`, if it ends within `N + 4` bytes. No varint of it is
+    /// then longer than the five bytes that one may have.
+    #[inline(always)]
+    pub(super) fn length(&mut self, word: u64) -> Option<usize> {
+        if word & self.mask != self.continued {
+            unlikely();
+            let ends = (1..N).fold(!word & high_bits(N + 4), |ends, _| ends & ends.wrapping_sub(1));
+            self.length = NonZero::new(ends)?.trailing_zeros() / 8 + 1;
+            self.mask = high_bits(self.length);
+            self.continued = word & self.mask;
+        }
+        Some(self.length as usize % 8)
+    }
+}
+
+#[inline(always)]
+const fn high_bits(bytes: u32) -> u64 {
+    0x8080_8080_8080_8080 >> (64 - 8 * bytes)
+}
+
+/// Keeps the branch that calls it from becoming a conditional move.
+#[cold]
+fn unlikely() {}

@@ -25,7 +25,8 @@ pub(super) fn check(input: &[u8], types_version: u8) -> Parsed<'_, ()> {
     let info = parts(block, types_version).ok_or_else(mismatch)?;
     // Skimming looks past an entry's end, so it is given more than the block.
     let locals = &input[input.len() - rest.len() - info.locals.len()..];
-    let quick = |word| skim::varints::<2>(word >> 16).map(|length| length + 2);
+    let mut runs = skim::Runs::<2>::new();
+    let quick = |word| runs.length(word >> 16).map(|length| length + 2);
     match skim::table(locals, info.local_count, FIELD, quick, typed_local) {
         Ok((end, ())) if end.len() == rest.len() => Ok((rest, ())),
         _ => Err(mismatch()),

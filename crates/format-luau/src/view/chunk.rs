@@ -147,7 +147,7 @@ impl<'a> StringTable<'_, 'a> {
     #[inline(always)]
     pub(crate) fn get(self, number: u32) -> Option<Str<'a>> {
         let position = *self.positions.get((number as usize).wrapping_sub(1))?;
-        let (_, bytes) = string(self.window.from(position)).ok()?;
+        let (_, bytes) = string(self.window.bytes.get(position as usize..)?).ok()?;
         Some(self.window.origin.string(bytes))
     }
 }

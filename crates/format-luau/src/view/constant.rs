@@ -7,6 +7,7 @@ use format_core::{Field, FunctionId, Str, counted_iterator};
 use super::chunk::StringTable;
 use super::varint;
 use crate::read::constants::{class_shape, integer, table_shape, tag};
+use crate::read::skim::{long_varints, take_short};
 use crate::{ClassShape, Import, TableShape};
 
 /// A constant of a function.
@@ -75,15 +76,21 @@ const FIELD: Field = Field::Constants;
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     let rest = &mut this.rest;
-    let tag = advance(rest, byte(FIELD))?;
     // Most constants are strings, and a test predicts better than a jump through a table.
-    if tag == tag::STRING {
-        return this.strings.get(varint(rest)?).map(Constant::String);
+    if let Some(&word) = rest.first_chunk() {
+        let word = u64::from(u32::from_le_bytes(word));
+        if word & 0xFF | long_varints(word) & 0x8000 == tag::STRING.into() {
+            let (number, length) = take_short(&mut (word >> 8));
+            *rest = &rest[1 + length..];
+            return this.strings.get(number).map(Constant::String);
+        }
     }
+    let tag = advance(rest, byte(FIELD))?;
     Some(match tag {
         tag::NIL => Constant::Nil,
         tag::BOOLEAN => Constant::Boolean(advance(rest, byte(FIELD))? != 0),
         tag::NUMBER => Constant::Number(f64::from_le_bytes(advance(rest, array(FIELD))?)),
+        tag::STRING => Constant::String(this.strings.get(varint(rest)?)?),
         tag::IMPORT => {
             Constant::Import(Import::from_packed(u32::from_le_bytes(advance(rest, array(FIELD))?)))
         }

@@ -2,12 +2,11 @@
 
 use core::iter::FusedIterator;
 
-use format_core::internal::advance;
 use format_core::{Local, Str, counted_iterator};
 
 use super::chunk::StringTable;
 use super::varint;
-use crate::read::debug::{StoredLines, local};
+use crate::read::debug::{StoredLines, take_local};
 
 /// The source line of each word of a function.
 #[derive(Clone, Debug)]
@@ -85,7 +84,7 @@ pub struct Locals<'c, 'a> {
 }
 
 counted_iterator!(Locals<'c, 'a>, Local<'a>, |this| {
-    let stored = advance(&mut this.rest, |input| local(input, u32::MAX))?;
+    let stored = take_local(&mut this.rest)?;
     let name = this.strings.get(stored.name);
     Some(Local::new(name, stored.start, stored.end, Some(stored.register)))
 });
