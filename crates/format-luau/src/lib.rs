@@ -36,8 +36,8 @@ mod version;
 mod view;
 
 pub use format_core::{
-    ConstantIndex, Error, ErrorKind, FunctionId, Instruction, Instructions, Limits, Local, Opcode,
-    OpcodeMap, Pc, Register, Str, Variant,
+    ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions, Limits, Local,
+    Opcode, OpcodeMap, Pc, Register, Str, Variant,
 };
 pub use options::{Options, parse};
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! Choosing between the layouts that share a version number.
 
 use format_core::internal::Window;
-use format_core::{Error, Limits};
+use format_core::{Error, ErrorKind, Limits};
 
 use super::chunk::pass;
 use super::unread;
@@ -47,9 +47,24 @@ fn retry<'a>(
                 return Ok(());
             }
             (Ok(()), Err(_)) => (*chunk, result) = (other, Ok(())),
-            (Err(error), Err(first)) => result = Err(first.clone().or_further(error)),
+            (Err(error), Err(best)) => {
+                let needed_len = error.needed_len().into_iter().chain(best.needed_len()).min();
+                let error = if progress(&other, &error) > progress(chunk, best) {
+                    *chunk = other;
+                    error
+                } else {
+                    best.clone()
+                };
+                result = Err(error.with_needed_len(needed_len));
+            }
             (_, Ok(())) => {}
         }
     }
     result
+}
+
+/// The wrong layout can stray past the point where the right one meets the end of the input, so
+/// the offset counts last.
+fn progress(partial: &Chunk<'_>, error: &Error) -> (usize, bool, usize) {
+    (partial.functions().len(), error.kind() == ErrorKind::Truncated, error.offset())
 }

@@ -1,0 +1,9 @@
+//! Tests of the Luau crate. The values in `corpora/` are compared with the reference's by
+//! `bench-harness`.
+
+mod corpus;
+mod damage;
+mod detection;
+mod layout;
+mod opcodes;
+mod support;
