@@ -1,0 +1,28 @@
+//! One module for each command.
+
+mod completions;
+mod scan;
+mod strings;
+
+use crate::exit::Outcome;
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Command {
+    Scan(scan::Scan),
+
+    Strings(strings::Strings),
+
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(&self) -> Outcome {
+        match self {
+            Self::Scan(command) => command.run(),
+
+            Self::Strings(command) => command.run(),
+
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

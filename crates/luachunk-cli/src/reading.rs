@@ -1,0 +1,141 @@
+//! The options that say how chunks are read, which every command takes.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use luachunk::{Chunk, Format, Limits, OpcodeMap, Options, Version};
+
+use crate::exit::{Exit, Failure, Outcome};
+use crate::input::Input;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct ReadingArgs {
+    /// Read as this format, whatever the signature is
+    #[arg(long, ignore_case = true, value_parser = format_parser())]
+    format: Option<Format>,
+
+    /// Read as this version of the format, such as 5.1, whatever the version byte is
+    #[arg(long, value_name = "VERSION", requires = "format")]
+    format_version: Option<String>,
+
+    /// Name opcodes through this file, with lines such as `0 = MOVE`
+    #[arg(long, value_name = "FILE")]
+    opcode_map: Option<PathBuf>,
+
+    /// Luau opcodes are stored multiplied by this odd number, modulo 256
+    #[arg(long, value_name = "N", conflicts_with = "opcode_map", value_parser = parse_multiplier)]
+    opcode_multiplier: Option<OpcodeMap>,
+
+    /// Refuse chunks larger than this, in bytes or with K, M or G [default: 1G; for carve, 32M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_size: Option<usize>,
+}
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
+        .try_map(|name| Format::from_name(&name).ok_or("not a format"))
+}
+
+fn parse_multiplier(text: &str) -> Result<OpcodeMap, &'static str> {
+    text.parse().ok().and_then(OpcodeMap::multiplied).ok_or("expected an odd number from 1 to 255")
+}
+
+fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let power = ["", "K", "M", "G"].iter().position(|name| name.eq_ignore_ascii_case(unit));
+    let size = digits.parse::<usize>().ok().zip(power);
+    size.map(|(count, power)| count.saturating_mul(1 << (10 * power)))
+        .ok_or("expected a number of bytes, perhaps followed by K, M or G")
+}
+
+impl ReadingArgs {
+    /// Checks the options against each other and loads the opcode map.
+    pub(crate) fn load(&self) -> Result<Reading, Failure> {
+        let named = self.format.zip(self.format_version.as_deref());
+        let map = self.opcode_map.as_deref().map(load_map).transpose()?;
+        Ok(Reading {
+            format: self.format,
+            version: named.map(|(format, name)| find_version(format, name)).transpose()?,
+            map: map.or_else(|| self.opcode_multiplier.clone()),
+            max_size: self.max_size,
+        })
+    }
+}
+
+fn find_version(format: Format, name: &str) -> Result<Version, Failure> {
+    Version::from_name(format, name).ok_or_else(|| {
+        let known: Vec<_> = format.versions().map(Version::name).collect();
+        Failure::usage(format!("{format} has no version {name:?}; it has {}", known.join(", ")))
+    })
+}
+
+fn load_map(path: &Path) -> Result<OpcodeMap, Failure> {
+    const LARGEST: u64 = 1 << 20;
+    let failure = |message: String| Failure::at(path, Exit::UsageOrIo, message);
+    let mut text = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST + 1).read_to_end(&mut text))
+        .map_err(|error| failure(error.to_string()))?;
+    if text.len() as u64 > LARGEST {
+        return Err(failure("the file is over 1 MiB, too large for an opcode map".into()));
+    }
+    luachunk::parse_opcode_map(&text).map_err(|error| failure(error.to_string()))
+}
+
+#[derive(Debug)]
+pub(crate) struct Reading {
+    format: Option<Format>,
+    version: Option<Version>,
+    map: Option<OpcodeMap>,
+    pub max_size: Option<usize>,
+}
+
+impl Reading {
+    pub(crate) fn limits(&self) -> Limits {
+        self.max_size.map_or(Limits::new(), |size| Limits::new().with_max_size(size))
+    }
+
+    pub(crate) fn options(&self) -> Options<'_> {
+        let mut options = Options::new().with_limits(self.limits());
+        if let Some(format) = self.format {
+            options = options.with_format(format);
+        }
+        if let Some(version) = self.version {
+            options = options.with_version(version);
+        }
+        self.map.as_ref().map_or(options, |map| options.with_opcode_map(map))
+    }
+}
+
+/// The input of a command that works on one chunk.
+#[derive(Debug, clap::Args)]
+#[allow(dead_code)]
+pub(crate) struct OneFile {
+    /// The chunk, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub path: PathBuf,
+
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+#[allow(dead_code)]
+impl OneFile {
+    /// Gives `work` the whole file and the chunk in it.
+    pub(crate) fn with_chunk(&self, work: impl FnOnce(&[u8], &Chunk<'_>) -> Outcome) -> Outcome {
+        let reading = self.reading.load()?;
+        let unreadable = |error| Failure::at(&self.path, Exit::UsageOrIo, error);
+        let refused = |error| Failure::at(&self.path, Exit::BadChunk, error);
+        let mut buffer = Vec::new();
+        let mut input = Input::open(&self.path, &mut buffer).map_err(unreadable)?;
+        input
+            .parse(&reading, |result, _| result.map(|_| ()))
+            .map_err(unreadable)?
+            .map_err(refused)?;
+        let bytes = input.read_to_end().map_err(unreadable)?;
+        work(bytes, &reading.options().parse(bytes).map_err(refused)?)
+    }
+}

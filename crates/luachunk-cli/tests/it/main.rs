@@ -1,0 +1,5 @@
+//! Runs the built command as a user would.
+
+mod support;
+
+mod scan;
