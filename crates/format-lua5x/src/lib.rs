@@ -36,6 +36,8 @@ mod options;
 mod read;
 mod version;
 mod view;
+#[cfg(feature = "write")]
+pub mod write;
 
 pub use layout::Layout;
 pub use long_double::LongDouble;

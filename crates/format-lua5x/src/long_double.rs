@@ -32,11 +32,7 @@ impl<'a> LongDouble<'a> {
     /// The nearest `f64`. It is `None` for 16-byte numbers in Lua 5.1 and 5.2, whose headers do
     /// not say which of the three encodings of that width is in use.
     pub fn to_f64(self) -> Option<f64> {
-        let push = |value: u128, &byte: &u8| value << 8 | u128::from(byte);
-        let bits = match self.order {
-            ByteOrder::Big => self.bytes.iter().fold(0, push),
-            ByteOrder::Little => self.bytes.iter().rev().fold(0, push),
-        };
+        let bits = self.bits();
         match self.encoding {
             Encoding::Extended => Some(compose((bits >> 64) as u16, u128::from(bits as u64), 63)),
             Encoding::Quadruple => {
@@ -48,6 +44,14 @@ impl<'a> LongDouble<'a> {
                 Some(halves[0] + halves[1])
             }
             Encoding::Unknown => None,
+        }
+    }
+
+    pub(crate) fn bits(self) -> u128 {
+        let push = |value: u128, &byte: &u8| value << 8 | u128::from(byte);
+        match self.order {
+            ByteOrder::Big => self.bytes.iter().fold(0, push),
+            ByteOrder::Little => self.bytes.iter().rev().fold(0, push),
         }
     }
 }

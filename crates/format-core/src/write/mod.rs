@@ -19,5 +19,5 @@ pub use variable::Variable;
 pub mod internal {
     pub use super::edit::{Edited, Moves, Subject};
     pub use super::output::{decode, put_leb128, put_words};
-    pub use super::renumber::{Renumbering, map_constants};
+    pub use super::renumber::{Renumbering, map_constants, places, retain};
 }

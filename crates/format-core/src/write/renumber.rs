@@ -86,3 +86,16 @@ pub fn map_constants(
     }
     Ok(mapped)
 }
+
+/// Where each entry of a table stands once those that are not `kept` are gone.
+pub fn places(kept: &[bool]) -> Vec<u32> {
+    let place =
+        |next: &mut u32, &kept: &bool| Some(core::mem::replace(next, *next + u32::from(kept)));
+    kept.iter().scan(0, place).collect()
+}
+
+/// Removes the entries that are not `kept`.
+pub fn retain<T>(entries: &mut Vec<T>, kept: &[bool]) {
+    let mut kept = kept.iter();
+    entries.retain(|_| kept.next() != Some(&false));
+}

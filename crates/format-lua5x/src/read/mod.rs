@@ -1,7 +1,7 @@
 //! The one checked pass, which follows each version's `lundump.c`.
 
 mod functions;
-mod header;
+pub(crate) mod header;
 pub(crate) mod values;
 
 use format_core::internal::{Numbering, Settings, Window};

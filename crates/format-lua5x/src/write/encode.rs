@@ -1,0 +1,311 @@
+//! The walk over all functions, which follows each version's `ldump.c`.
+//!
+//! A function's children lie in its middle. So that nothing recurses, each is written in two parts.
+
+use alloc::vec::Vec;
+use core::{mem, slice};
+
+use format_core::internal::{Operation, Source};
+use format_core::write::WriteError;
+use format_core::write::internal::{Renumbering, put_words};
+use format_core::{FunctionId, Instructions, Pc, write_error};
+use smallvec::SmallVec;
+
+use super::constant::Value;
+use super::numbers::require_width;
+use super::output::Output;
+use super::parts::{Held, Parts, pack_lines};
+use super::strings::SavedStrings;
+use super::{Model, header};
+use crate::Version::{Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
+use crate::layout::Flavour;
+
+type Written = Result<(), WriteError>;
+
+/// `LUAI_MAXSHORTLEN`. From Lua 5.3 on, a longer string has another tag.
+const LONGEST_SHORT_STRING: usize = 40;
+
+pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
+    let (layout, original) = (model.layout, model.original_layout());
+    if layout != original {
+        header::check(&layout, &original)?;
+    }
+    let saved = match model.chunk {
+        Some(chunk) if layout.version == Lua55 => {
+            SavedStrings::new(chunk.bytes(), chunk.index.strings.len())
+        }
+        _ => SavedStrings::default(),
+    };
+    let renumbering;
+    let mut encoder = Encoder {
+        model,
+        renumbering: None,
+        output: Output {
+            start: out.len(),
+            out: mem::take(out),
+            layout,
+            original,
+            rounds: model.rounds,
+            saved,
+        },
+    };
+    if model.renumbers {
+        renumbering = Renumbering::new(model.table, layout.version.opcodes());
+        encoder.renumbering = Some(&renumbering);
+    }
+    let result = encoder.chunk();
+    *out = encoder.output.out;
+    result
+}
+
+struct Encoder<'m> {
+    model: &'m Model<'m>,
+    renumbering: Option<&'m Renumbering<'m>>,
+    output: Output<'m>,
+}
+
+/// The children that a function has yet to write.
+enum Children<'m> {
+    Stored(crate::Children<'m, 'm>),
+    Changed(slice::Iter<'m, FunctionId>),
+}
+
+impl<'m> Encoder<'m> {
+    fn chunk(&mut self) -> Written {
+        let model = self.model;
+        self.output.header(&model.header)?;
+        if self.output.layout.version >= Lua53 {
+            self.output.byte(self.closure_upvalues());
+        }
+        let mut open = SmallVec::<[_; 8]>::new();
+        let mut next = Some(model.main());
+        loop {
+            if let Some(id) = next {
+                let function = model.held(id).ok_or_else(|| WriteError::no_function(id))?;
+                let (written, children) = match function {
+                    Held::Stored(f) => {
+                        (self.before_children(f), Children::Stored(f.view.children()))
+                    }
+                    Held::Changed(f) => {
+                        (self.before_children(f), Children::Changed(f.children.iter()))
+                    }
+                };
+                written.map_err(|error| error.in_function(id))?;
+                open.push((id, function, children));
+            }
+            let Some((id, function, children)) = open.last_mut() else { return Ok(()) };
+            next = match children {
+                Children::Stored(children) => children.next().map(|child| child.id()),
+                Children::Changed(children) => children.next().copied(),
+            };
+            if next.is_none() {
+                let written = match *function {
+                    Held::Stored(function) => self.after_children(function),
+                    Held::Changed(function) => self.after_children(function),
+                };
+                written.map_err(|error| error.in_function(*id))?;
+                open.pop();
+            }
+        }
+    }
+
+    /// The stored count stays unless the main function has gained upvalues.
+    fn closure_upvalues(&self) -> u8 {
+        let count = self.model.held(self.model.main()).map_or(0, Held::upvalue_count);
+        let unchanged = self.model.chunk.filter(|chunk| chunk.main().upvalue_count() == count);
+        unchanged.and_then(|chunk| chunk.closure_upvalue_count()).unwrap_or(count as u8)
+    }
+
+    #[inline(always)]
+    fn before_children(&mut self, function: impl Parts<'m>) -> Written {
+        let (version, head) = (self.output.layout.version, function.head());
+        let output = &mut self.output;
+        if !matches!(version, Lua52 | Lua55) {
+            output.string(function.source())?;
+        }
+        output.int(head.first_line as usize, "the line")?;
+        if version > Lua50 {
+            output.int(head.last_line as usize, "the line")?;
+        }
+        if version <= Lua51 {
+            output.byte(head.upvalues as u8);
+        }
+        output.bytes(&[head.parameters, head.flags, head.frame]);
+        if version == Lua50 { self.debug(function) } else { self.code(function) }?;
+        self.constants(function)?;
+        if version >= Lua53 {
+            self.upvalues(function)?;
+        }
+        self.output.int(function.child_count(), "the count of children")
+    }
+
+    #[inline(always)]
+    fn after_children(&mut self, function: impl Parts<'m>) -> Written {
+        let version = self.output.layout.version;
+        if version == Lua52 {
+            self.upvalues(function)?;
+        }
+        if matches!(version, Lua52 | Lua55) {
+            self.output.string(function.source())?;
+        }
+        if version == Lua50 { self.code(function) } else { self.debug(function) }
+    }
+
+    #[inline(always)]
+    fn code(&mut self, function: impl Parts<'m>) -> Written {
+        let (output, (code, (order, width))) = (&mut self.output, function.code());
+        let layout = output.layout;
+        output.int(code.len() >> width.trailing_zeros(), "the count of instructions")?;
+        if layout.version == Lua55 || layout.flavour == Flavour::ELua {
+            output.align(layout.instruction);
+        }
+        if layout.integer == 2 && output.original.integer != 2 {
+            check_immediates(Instructions::new(code, self.model.table, order, width))?;
+        }
+        let start = output.out.len();
+        put_words(&mut output.out, code, (order, width), (layout.order, layout.instruction));
+        self.renumbering.map_or(Ok(()), |renumbering| {
+            renumbering.apply(&mut output.out[start..], layout.order, layout.instruction)
+        })
+    }
+
+    #[inline(always)]
+    fn constants(&mut self, function: impl Parts<'m>) -> Written {
+        let (output, constants) = (&mut self.output, function.constants());
+        let layout = output.layout;
+        output.int(constants.len(), "the count of constants")?;
+        for (stored_tag, constant) in constants {
+            match constant {
+                Value::String(text) => {
+                    let is_long =
+                        stored_tag.map_or(text.len() > LONGEST_SHORT_STRING, |tag| tag & 16 != 0);
+                    output.byte(
+                        layout.string_tag() | u8::from(is_long && layout.version >= Lua53) << 4,
+                    );
+                    output.string(Some(text))?;
+                }
+                Value::Integer(value) => {
+                    let was_number = stored_tag == Some(output.original.number_tag());
+                    let integer_tag = layout.integer_tag().filter(|_| !was_number);
+                    output.byte(integer_tag.unwrap_or(layout.number_tag()));
+                    if integer_tag.is_some() {
+                        output.integer(value)
+                    } else {
+                        output.whole_number(value)
+                    }?;
+                }
+                Value::Float(value) => {
+                    output.byte(layout.number_tag());
+                    output.float(value)?;
+                }
+                Value::LongDouble(value) => {
+                    output.byte(layout.number_tag());
+                    output.long_double(value)?;
+                }
+                Value::Boolean(value) => match layout.version {
+                    Lua50 => {
+                        return Err(write_error!(Unsupported, "Lua 5.0 has no constant {value}"));
+                    }
+                    Lua54 | Lua55 => output.byte(1 | u8::from(value) << 4),
+                    _ => output.bytes(&[1, value.into()]),
+                },
+                Value::Nil => output.byte(0),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn upvalues(&mut self, function: impl Parts<'m>) -> Written {
+        let (output, upvalues) = (&mut self.output, function.upvalues());
+        output.int(upvalues.len(), "the count of upvalues")?;
+        for upvalue in upvalues {
+            match output.layout.version {
+                Lua54 | Lua55 => {
+                    output.bytes(&[upvalue.in_stack, upvalue.index, upvalue.kind.unwrap_or(0)])
+                }
+                _ => output.bytes(&[upvalue.in_stack, upvalue.index]),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn debug(&mut self, function: impl Parts<'m>) -> Written {
+        if function.has_debug_data() {
+            return self.debug_tables(function);
+        }
+        if self.output.layout.version < Lua54 {
+            self.whole_lines([].into_iter())?;
+        } else {
+            self.packed_lines(&[], [].into_iter())?;
+        }
+        self.output.int(0, "the count of locals")?;
+        self.output.int(0, "the count of upvalue names")
+    }
+
+    #[inline(never)]
+    fn debug_tables(&mut self, function: impl Parts<'m>) -> Written {
+        if self.output.layout.version < Lua54 {
+            self.whole_lines(function.lines())?;
+        } else if let Some(stored) = function.lines_as_stored() {
+            self.packed_lines(stored.line_deltas(), stored.absolute_lines())?;
+        } else {
+            let (deltas, absolute) = pack_lines(function.head().first_line, function.lines());
+            self.packed_lines(&deltas, absolute.into_iter())?;
+        }
+        let (output, locals, mut names) =
+            (&mut self.output, function.locals(), function.upvalue_names());
+        output.int(locals.len(), "the count of locals")?;
+        for (name, start, end) in locals {
+            output.string(name)?;
+            output.int(start.index(), "a local's pc")?;
+            output.int(end.index(), "a local's pc")?;
+        }
+        output.int(names.len(), "the count of upvalue names")?;
+        names.try_for_each(|name| output.string(name))
+    }
+
+    #[inline(always)]
+    fn whole_lines(&mut self, mut lines: impl ExactSizeIterator<Item = u32>) -> Written {
+        let output = &mut self.output;
+        output.int(lines.len(), "the count of lines")?;
+        if output.layout.flavour == Flavour::ELua {
+            output.align(4);
+        }
+        lines.try_for_each(|line| output.raw_int(line as usize, "the line"))
+    }
+
+    #[inline(always)]
+    fn packed_lines(
+        &mut self,
+        deltas: &[u8],
+        absolute: impl ExactSizeIterator<Item = (Pc, u32)>,
+    ) -> Written {
+        let output = &mut self.output;
+        let is_raw = output.layout.version == Lua55;
+        output.int(deltas.len(), "the count of lines")?;
+        output.bytes(deltas);
+        output.int(absolute.len(), "the count of absolute lines")?;
+        if is_raw && absolute.len() > 0 {
+            output.align(output.layout.int);
+        }
+        let int = if is_raw { Output::raw_int } else { Output::int };
+        for (pc, line) in absolute {
+            int(output, pc.index(), "a line's pc")?;
+            int(output, line as usize, "the line")?;
+        }
+        Ok(())
+    }
+}
+
+/// `LOADI` holds 17 bits, which is more than the narrowest integers do.
+#[cold]
+fn check_immediates(mut code: Instructions<'_>) -> Written {
+    code.try_for_each(|instruction| match instruction.operation() {
+        Operation::Move { from: Source::Integer(value), .. } => {
+            require_width(value.into(), 2).map_err(|error| error.at(instruction.pc()))
+        }
+        _ => Ok(()),
+    })
+}
