@@ -30,6 +30,7 @@ extern crate alloc;
 extern crate std;
 
 mod layout;
+mod listing;
 mod long_double;
 mod opcode;
 mod options;
@@ -41,6 +42,8 @@ pub mod write;
 
 pub use layout::Layout;
 pub use long_double::LongDouble;
+#[doc(hidden)]
+pub use listing::list;
 pub use options::{Options, parse};
 #[doc(hidden)]
 pub use read::{SIGNATURE, read};

@@ -26,6 +26,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod listing;
 mod opcode;
 mod options;
 mod read;
@@ -37,6 +38,8 @@ pub use format_core::{
     Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
     Register, Status, Str, UpvalueIndex, Variant,
 };
+#[doc(hidden)]
+pub use listing::list;
 pub use options::Options;
 #[doc(hidden)]
 pub use read::read;

@@ -29,6 +29,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod listing;
 mod opcode;
 mod options;
 mod read;
@@ -39,6 +40,8 @@ pub use format_core::{
     ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions, Limits, Local,
     Opcode, OpcodeMap, Pc, Register, Str, Variant,
 };
+#[doc(hidden)]
+pub use listing::list;
 pub use options::{Options, parse};
 #[doc(hidden)]
 pub use read::{detect, read};

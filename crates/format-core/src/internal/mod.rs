@@ -5,6 +5,7 @@
 
 mod effects;
 mod input;
+pub mod listing;
 mod numbering;
 mod opcode;
 mod operation;
