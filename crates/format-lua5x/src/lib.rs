@@ -42,8 +42,6 @@ pub mod write;
 
 pub use layout::Layout;
 pub use long_double::LongDouble;
-#[doc(hidden)]
-pub use listing::list;
 pub use options::{Options, parse};
 #[doc(hidden)]
 pub use read::{SIGNATURE, read};

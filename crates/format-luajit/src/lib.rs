@@ -38,8 +38,6 @@ pub use format_core::{
     Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
     Register, Status, Str, UpvalueIndex, Variant,
 };
-#[doc(hidden)]
-pub use listing::list;
 pub use options::Options;
 #[doc(hidden)]
 pub use read::read;

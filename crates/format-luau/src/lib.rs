@@ -40,8 +40,6 @@ pub use format_core::{
     ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions, Limits, Local,
     Opcode, OpcodeMap, Pc, Register, Str, Variant,
 };
-#[doc(hidden)]
-pub use listing::list;
 pub use options::{Options, parse};
 #[doc(hidden)]
 pub use read::{detect, read};

@@ -69,10 +69,16 @@ fn remark(text: &mut Text, instruction: Instruction, operation: Operation, table
         Set { key: left, value: right, .. }
         | Binary { left, right, .. }
         | Branch { left, right, .. } => pair(text, tables, [left, right]),
-        Closure { prototype: Prototype::Child(index), .. } => _ = tables.child(comment(text), index),
+        Closure { prototype: Prototype::Child(index), .. } => {
+            _ = tables.child(comment(text), index)
+        }
         SetList { .. } if tables.version > Version::Lua50 => {
             let next_word = (instruction.bits() >> 32) as i32;
-            comment(text).int(if instruction.c() == 0 { next_word } else { instruction.c() as i32 });
+            comment(text).int(if instruction.c() == 0 {
+                next_word
+            } else {
+                instruction.c() as i32
+            });
         }
         _ => {
             let jumps = instruction.info().operands().iter().any(|spec| spec.role == Role::Jump);

@@ -10,8 +10,15 @@ use format_core::{Instruction, Str};
 use crate::{Chunk, Function, Version};
 use tables::Tables;
 
-/// Lists the functions in file order, which is the order of `luac`.
-pub fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
+impl Chunk<'_> {
+    /// Lists the functions in file order, which is the order of `luac`.
+    #[doc(hidden)]
+    pub fn list(&self, printer: &mut Printer<'_>) -> Listed {
+        list(self, printer)
+    }
+}
+
+fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
     let (mut tables, mut bounds) = (Tables::new(chunk), Bounds::default());
     for function in chunk.functions() {
         if !printer.wants(function.id()) {

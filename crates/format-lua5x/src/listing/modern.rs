@@ -18,8 +18,8 @@ fn operands(text: &mut Text, instruction: Instruction, operation: Operation) {
     for (place, operand) in instruction.operands().enumerate() {
         let value = operand.value();
         match (operand.name(), operation) {
-            _ if operand.spec().bits.shift >= 32 => text,
-            ("k", NewTable { .. } | SetList { .. }) | ("C", Branch { .. }) => text,
+            _ if operand.spec().bits.shift >= 32 => continue,
+            ("k", NewTable { .. } | SetList { .. }) | ("C", Branch { .. }) => continue,
             ("k", Branch { .. } | Metamethod { .. }) => text.str(" ").int(value),
             ("k", _) => text.str(if value == 0 { "" } else { "k" }),
             _ => text.str(if place == 0 { "" } else { " " }).int(value),
@@ -68,7 +68,9 @@ fn remark(text: &mut Text, instruction: Instruction, operation: Operation, table
         | ForLoop { target, .. }
         | IterateEnter { target, .. }
         | IterateLoop { target, .. } => destination(text, "to ", target),
-        Closure { prototype: Prototype::Child(index), .. } => _ = tables.child(comment(text), index),
+        Closure { prototype: Prototype::Child(index), .. } => {
+            _ = tables.child(comment(text), index)
+        }
         Assert { assertion: Assertion::Undefined(None), .. } => _ = comment(text).str("?"),
         _ => {
             for (place, index) in constants(instruction).enumerate() {

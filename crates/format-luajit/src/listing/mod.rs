@@ -11,8 +11,15 @@ use format_core::{Instruction, Meaning, Operand, Str};
 use crate::{Chunk, Constant, Function};
 use tables::Tables;
 
-/// Lists the functions in file order, which is the order of `luajit`.
-pub fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
+impl Chunk<'_> {
+    /// Lists the functions in file order, which is the order of `luajit`.
+    #[doc(hidden)]
+    pub fn list(&self, printer: &mut Printer<'_>) -> Listed {
+        list(self, printer)
+    }
+}
+
+fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
     let name = ChunkName::new(chunk.source().map(Str::as_bytes), printer.style.path);
     let mut tables = Tables::new(chunk, name);
     let (mut bounds, mut is_target) = (Bounds::default(), Vec::new());

@@ -130,7 +130,8 @@ fn number(text: &mut Text, value: f64) -> &mut Text {
 fn template<'t>(text: &'t mut Text, table: Table<'_>) -> &'t mut Text {
     let mut array = table.array();
     let at_zero = array.next().filter(|first| *first != TableValue::Nil);
-    let keyed = at_zero.map(|first| (TableValue::Integer(0), first)).into_iter().chain(table.hash());
+    let keyed =
+        at_zero.map(|first| (TableValue::Integer(0), first)).into_iter().chain(table.hash());
     let entries = array.map(|item| (None, item)).chain(keyed.map(|(key, item)| (Some(key), item)));
     text.str("{");
     for (place, (key, item)) in entries.enumerate() {

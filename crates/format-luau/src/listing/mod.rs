@@ -14,8 +14,15 @@ use crate::{Chunk, Function};
 use constants::Constants;
 use tables::TypeNames;
 
-/// Lists the functions in file order.
-pub fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
+impl Chunk<'_> {
+    /// Lists the functions in file order.
+    #[doc(hidden)]
+    pub fn list(&self, printer: &mut Printer<'_>) -> Listed {
+        list(self, printer)
+    }
+}
+
+fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
     let (mut constants, type_names) = (Constants::new(chunk), TypeNames::new(chunk));
     let (mut bounds, mut labels, mut lines) = (Bounds::default(), Vec::new(), Vec::new());
     for function in chunk.functions() {

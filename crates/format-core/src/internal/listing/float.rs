@@ -90,7 +90,10 @@ mod tests {
 
     fn check(value: f64, precision: usize, ties: Ties, expected: &str) {
         let mut text = Text::new(false, false, 0);
-        assert_eq!(core::str::from_utf8(text.float(value, precision, ties).as_bytes()), Ok(expected));
+        assert_eq!(
+            core::str::from_utf8(text.float(value, precision, ties).as_bytes()),
+            Ok(expected)
+        );
     }
 
     #[test]

@@ -112,7 +112,8 @@ impl Text {
     /// `%04d`, for a `width` of 4.
     pub fn zero_padded(&mut self, value: i64, width: usize) -> &mut Self {
         let mut buffer = itoa::Buffer::new();
-        let (sign, digits) = (if value < 0 { "-" } else { "" }, buffer.format(value.unsigned_abs()));
+        let (sign, digits) =
+            (if value < 0 { "-" } else { "" }, buffer.format(value.unsigned_abs()));
         self.str(sign).fill(b'0', width.saturating_sub(sign.len() + digits.len())).str(digits)
     }
 
