@@ -5,6 +5,7 @@
 
 mod batch;
 pub mod compare;
+mod listings;
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -14,7 +15,7 @@ pub use batch::{Batch, Corpus, Sample, Tally};
 use crate::form::Form;
 
 /// Every check, in the order in which they run.
-pub const CHECKS: &[Check] = &[];
+pub const CHECKS: &[Check] = &[listings::CHECK, listings::FULL, listings::MARKS];
 
 /// One thing that must hold for every chunk.
 #[derive(Debug)]

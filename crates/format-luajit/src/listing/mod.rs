@@ -32,7 +32,8 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
         find_targets(function, &mut is_target);
 
         let text = printer.text.paint(Paint::Heading).str("-- BYTECODE -- ");
-        name.locate(text, function).str("-").int(function.last_line_defined() as i32);
+        let last_line = function.last_line_defined().unwrap_or(0);
+        name.locate(text, function).str("-").int(last_line as i32);
         printer.end_line()?;
         if printer.style.full {
             tables::summary(printer, function)?;
