@@ -32,6 +32,8 @@ mod options;
 mod read;
 mod version;
 mod view;
+#[cfg(feature = "write")]
+pub mod write;
 
 pub use format_core::{
     ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,

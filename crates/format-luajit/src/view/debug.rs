@@ -140,3 +140,14 @@ counted_iterator!(UpvalueNames<'a>, Option<Str<'a>>, |this| {
 });
 
 debug_as_list!(Lines, Locals, UpvalueNames);
+
+#[cfg(feature = "write")]
+impl<'a> Function<'_, 'a> {
+    /// The debug data past the zero that ends the variables.
+    pub(crate) fn unused_debug_bytes(self) -> &'a [u8] {
+        let mut locals = self.locals();
+        locals.by_ref().for_each(drop);
+        let used = self.chunk.window.position(locals.rest) + 1 - self.entry.debug;
+        self.debug_bytes().get(used as usize..).unwrap_or_default()
+    }
+}
