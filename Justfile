@@ -14,7 +14,7 @@ setup:
     sudo=$([ "$(id -u)" = 0 ] || echo sudo)
     $sudo apt-get update
     $sudo apt-get install --yes build-essential lua5.1 lua5.2 lua5.3 lua5.4 \
-        gcc-powerpc-linux-gnu qemu-user libc6-dev-i386 hyperfine time \
+        gcc-powerpc-linux-gnu qemu-user libc6-dev-i386 time valgrind \
         $(command -v npm >/dev/null || echo npm)
 
 # Name the forms (dialect, stripping, machine) that the other recipes accept
@@ -41,3 +41,40 @@ large *FORMS:
 # Check luachunk against the references: [FORM...] [--check NAME] [--corpus NAME]
 conformance *ARGS:
     @{{ harness }} conformance "$@"
+
+# Time luachunk, the C loaders and the Rust peers: [FORM...] [--workload W] [--folder DIR] [--help]
+bench *ARGS:
+    @{{ harness }} bench "$@"
+
+# Print the last results of `bench`; --page FILE and --chart FILE write them into the docs
+bench-report *ARGS:
+    @{{ harness }} bench-report "$@"
+
+# Time `luachunk scan` over 20,000 files against `cat`
+bench-scan *ARGS:
+    @{{ harness }} bench-scan "$@"
+
+# Time `luachunk list` on a large chunk against `luac -l`
+bench-list *ARGS:
+    @{{ harness }} bench-list "$@"
+
+# Time `luachunk carve` on large images against `cat`
+bench-carve *ARGS:
+    @{{ harness }} bench-carve "$@"
+
+# Check that every command is linear on awkward chunks: [FORM...] [--shape S] [--command C] [--all]
+scaling *ARGS:
+    @{{ harness }} scaling "$@"
+
+# Run the criterion benchmarks: [FILTER] [--save-baseline NAME] [--baseline NAME]
+criterion *ARGS:
+    cargo bench --package bench-harness --bench workloads -- "$@"
+
+# Count the instructions and mispredicted branches of one pass, into target/callgrind.out
+profile FORM WORKLOAD="parse":
+    @{{ harness }} compile large "$1"
+    cargo build --release --package bench-timed
+    find "${LUACHUNK_CACHE:-target/reference}/large/$1" -type f | sort | \
+        valgrind --tool=callgrind --branch-sim=yes --toggle-collect='*timed_pass*' \
+        --callgrind-out-file=target/callgrind.out \
+        "${CARGO_TARGET_DIR:-target}/release/bench-timed" time --workload="$2" --passes=1 -

@@ -45,6 +45,14 @@ pub fn with_extension(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>
     Ok(files)
 }
 
+/// The sum of the files' sizes, in bytes.
+pub fn total_size(paths: &[PathBuf]) -> Result<u64> {
+    let size = |path: &PathBuf| {
+        Ok(fs::metadata(path).with_context(|| format!("cannot read {}", path.display()))?.len())
+    };
+    paths.iter().map(size).sum()
+}
+
 /// Reads a file.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).with_context(|| format!("cannot read {}", path.display()))

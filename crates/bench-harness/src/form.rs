@@ -30,7 +30,7 @@ const FAST_PCALL: &str = "-fLuauCompileFastpcall";
 /// driver's defaults are `-O1 -g2 -t1`: every kind of debug data.
 const LUAU: [(&str, u16, &[&str]); 19] = [
     ("luau13", 745, &[]),
-    ("luau6", 697, &[]),
+    ("luau5", 617, &[]),
     ("luau13-O0", 745, &["-O0"]),
     ("luau13-O2", 745, &["-O2"]),
     ("luau13-g1", 745, &["-g1", "-t0"]),
@@ -39,8 +39,8 @@ const LUAU: [(&str, u16, &[&str]); 19] = [
     ("luau2", 541, &[]),
     ("luau3", 573, &[]),
     ("luau4", 606, &[]),
-    ("luau5", 617, &[]),
     ("luau5-types2", 635, &[]),
+    ("luau6", 697, &[]),
     ("luau7", 727, &[]),
     ("luau8", 727, &[INTEGERS]),
     ("luau9", 740, &[]),

@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use bench_harness::bench;
 use bench_harness::conformance::{self, Check, Corpus};
 use bench_harness::corpus::{Cached, coverage, small};
 use bench_harness::form::Form;
@@ -40,6 +41,18 @@ enum Command {
         #[arg(long, value_delimiter = ',', default_value = "small,generated,large")]
         corpus: Vec<Corpus>,
     },
+    /// Time the library, the reference loaders and the Rust peers on the same bytes.
+    Bench(bench::library::Options),
+    /// Make the docs' table and chart from the results of `bench`.
+    BenchReport(bench::report::Options),
+    /// Time `scan` over 20,000 files against `cat`.
+    BenchScan(bench::command::Options),
+    /// Time `list` on a large chunk against `luac -l`.
+    BenchList(bench::command::Options),
+    /// Time `carve` on large images against `cat`.
+    BenchCarve(bench::command::Options),
+    /// Run every command on awkward chunks of two sizes, under caps on memory and time.
+    Scaling(bench::scaling::Options),
 }
 
 fn main() -> ExitCode {
@@ -65,6 +78,12 @@ fn run(command: Command) -> Result<()> {
         Command::Conformance { forms, check, corpus } => {
             conformance::run(&Check::select(&check)?, &corpus, &Form::select(&forms)?)?;
         }
+        Command::Bench(options) => bench::library::run(&options)?,
+        Command::BenchReport(options) => bench::report::run(&options)?,
+        Command::BenchScan(options) => bench::scan::run(&options)?,
+        Command::BenchList(options) => bench::list::run(&options)?,
+        Command::BenchCarve(options) => bench::carve::run(&options)?,
+        Command::Scaling(options) => bench::scaling::run(&options)?,
         Command::Coverage => print_coverage()?,
         Command::Compile { corpus, forms } => {
             for form in Form::select(&forms)? {

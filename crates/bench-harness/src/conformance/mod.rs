@@ -6,6 +6,7 @@
 mod batch;
 pub mod compare;
 mod listings;
+mod values;
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -15,7 +16,7 @@ pub use batch::{Batch, Corpus, Sample, Tally};
 use crate::form::Form;
 
 /// Every check, in the order in which they run.
-pub const CHECKS: &[Check] = &[listings::CHECK, listings::FULL, listings::MARKS];
+pub const CHECKS: &[Check] = &[values::CHECK, listings::CHECK, listings::FULL, listings::MARKS];
 
 /// One thing that must hold for every chunk.
 #[derive(Debug)]

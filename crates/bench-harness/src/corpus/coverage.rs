@@ -40,6 +40,7 @@ fn reason(reference: Reference, opcode: &str) -> Option<&'static str> {
         (Luau(_), "GETUDATAKS" | "SETUDATAKS" | "NAMECALLUDATA") => "patched in by the loader",
         (Luau(_), "CMPPROTO") => "made only by the run-time inliner",
         (Luau(_), _) if opcode.starts_with("DEP_") => "retired before this release",
+        (Luau(541), "FORGLOOP_INEXT" | "FORGLOOP_NEXT") => "no longer emitted by this release",
         (Luau(541), "JUMPXEQKNIL" | "JUMPXEQKB" | "JUMPXEQKN" | "JUMPXEQKS")
         | (Luau(606), "SUBRK" | "DIVRK")
         | (Luau(635), "FASTCALL3")

@@ -1,0 +1,82 @@
+//! The programs that answer the drivers' `time` command.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use super::results::Workload;
+use crate::reference::Reference;
+use crate::{files, process};
+
+pub(super) const LUACHUNK: &str = "luachunk";
+pub(super) const REFERENCE: &str = "C loader";
+pub(super) const RUST_PEERS: [&str; 3] = ["luac-parser", "unluac", "blu-bytecode"];
+
+/// A reader that can be timed.
+#[derive(Clone, Debug)]
+pub(super) struct Contender {
+    pub(super) name: &'static str,
+    program: PathBuf,
+}
+
+/// What `time` printed.
+pub(super) struct Timing {
+    pub(super) refused: Vec<usize>,
+    pub(super) seconds: f64,
+    pub(super) checksum: u64,
+}
+
+impl Contender {
+    pub(super) fn luachunk() -> Result<Self> {
+        Ok(Self { name: LUACHUNK, program: super::build_release("bench-timed")? })
+    }
+
+    /// Every Luau version is timed in the newest VM, which is the only optimised one.
+    pub(super) fn reference(reference: Reference) -> Result<Self> {
+        let timed = match reference {
+            Reference::Luau(_) => Reference::LuauTimed,
+            other => other,
+        };
+        Ok(Self { name: REFERENCE, program: timed.build()? })
+    }
+
+    pub(super) fn rust_peers() -> Result<[Self; 3]> {
+        let mut cargo = super::cargo_build(&files::harness().join("peers/Cargo.toml"));
+        cargo.args(["--locked", "--target-dir"]).arg(files::cache().join("build/peers"));
+        let program = super::build(cargo.env("RUSTC_BOOTSTRAP", "1"))?;
+        Ok(RUST_PEERS.map(|name| Self { name, program: program.clone() }))
+    }
+
+    /// What this reader runs in the row for `workload`. No other reader verifies or names calls,
+    /// so those rows are set against the reference's plain load.
+    pub(super) fn counterpart(&self, workload: Workload) -> Option<Workload> {
+        match (self.name, workload) {
+            (LUACHUNK, _) | (_, Workload::Parse | Workload::Walk) => Some(workload),
+            (REFERENCE, Workload::Strip) => Some(workload),
+            (REFERENCE, Workload::Verify | Workload::Calls) => Some(Workload::Parse),
+            _ => None,
+        }
+    }
+
+    pub(super) fn time(&self, workload: &str, passes: u32, chunks: &[PathBuf]) -> Result<Timing> {
+        let mut command = Command::new(&self.program);
+        command.args(["time", &format!("--workload={workload}"), &format!("--passes={passes}")]);
+        command.args(RUST_PEERS.contains(&self.name).then(|| format!("--peer={}", self.name)));
+        let output = String::from_utf8(process::run_batch(&mut command, chunks)?)?;
+        Timing::parse(&output).with_context(|| format!("{} printed {output:?}", self.name))
+    }
+}
+
+impl Timing {
+    fn parse(output: &str) -> Option<Self> {
+        let mut lines = output.lines();
+        let (seconds, checksum) = lines.next_back()?.split_once(' ')?;
+        let refused = lines.map(|line| line.strip_prefix("refused ")?.parse().ok());
+        Some(Self {
+            refused: refused.collect::<Option<_>>()?,
+            seconds: seconds.parse().ok()?,
+            checksum: checksum.parse().ok()?,
+        })
+    }
+}

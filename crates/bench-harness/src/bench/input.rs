@@ -1,0 +1,85 @@
+//! The chunks that `bench` times, grouped by dialect.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use luachunk::{Format, Version};
+
+use super::results::Workload;
+use crate::corpus::Cached;
+use crate::files;
+use crate::form::Form;
+use crate::reference::{Reference, Target};
+
+/// The forms that are timed by default. No Rust peer reads today's Luau; version 5 is the newest
+/// that all three read.
+pub const DIALECTS: [&str; 8] =
+    ["lua51", "lua52", "lua53", "lua54", "lua55", "luajit", "luau13", "luau5"];
+
+/// The chunks of one dialect.
+pub(super) struct Input {
+    pub(super) dialect: String,
+    pub(super) reference: Option<Reference>,
+    pub(super) chunks: Vec<PathBuf>,
+}
+
+impl Input {
+    /// Luau's reference cannot dump what it loaded, so its `strip` has nothing to be checked by.
+    pub(super) fn supports(&self, workload: Workload) -> bool {
+        workload != Workload::Strip || !matches!(self.reference, Some(Reference::Luau(_)))
+    }
+}
+
+pub(super) fn from_corpus(names: &[String]) -> Result<Vec<Input>> {
+    let defaults = DIALECTS.map(String::from);
+    let input = |form: Form| {
+        let name = form.name();
+        ensure!(form.reference.target() == Target::Host, "{name} has no reference fit to time");
+        let chunks: Vec<_> =
+            Cached::Large.chunks(&form)?.into_iter().map(|file| file.chunk).collect();
+        let mut dialect = title(luachunk::parse(&files::read(&chunks[0])?)?.version());
+        dialect.extend(name.split('-').skip(1).map(|word| format!(" {word}")));
+        Ok(Input { dialect, reference: Some(form.reference), chunks })
+    };
+    Form::select(if names.is_empty() { &defaults } else { names })?.into_iter().map(input).collect()
+}
+
+/// Files that are not chunks are passed over.
+pub(super) fn from_folder(folder: &Path) -> Result<Vec<Input>> {
+    let mut groups = BTreeMap::<Version, Vec<PathBuf>>::new();
+    for path in files::below(folder)? {
+        // The timed programs take one path a line, as text.
+        let can_be_named = path.to_str().is_some_and(|path| !path.contains(['\n', '\r']));
+        if can_be_named && let Ok(chunk) = luachunk::parse(&files::read(&path)?) {
+            groups.entry(chunk.version()).or_default().push(path);
+        }
+    }
+    ensure!(!groups.is_empty(), "there is no compiled Lua below {}", folder.display());
+    let input = |(version, chunks)| Input {
+        dialect: title(version),
+        reference: reference(version),
+        chunks,
+    };
+    Ok(groups.into_iter().map(input).collect())
+}
+
+fn title(version: Version) -> String {
+    match (version.format(), version.name()) {
+        (Format::LuaJit, "1") => "LuaJIT 2.0".into(),
+        (Format::LuaJit, _) => "LuaJIT 2.1".into(),
+        (Format::Luau, name) => format!("Luau v{name}"),
+        (_, name) => format!("Lua {name}"),
+    }
+}
+
+fn reference(version: Version) -> Option<Reference> {
+    match version.format() {
+        Format::LuaJit => Some(Reference::LuaJit(Target::Host)),
+        Format::Luau => Some(Reference::Luau(Reference::NEWEST_LUAU)),
+        _ => match version.name().strip_prefix("5.")?.parse().ok()? {
+            0 => None,
+            minor => Some(Reference::Lua(minor, Target::Host)),
+        },
+    }
+}

@@ -1,0 +1,176 @@
+//! Our view of each chunk, value by value, against what the reference loader loaded.
+//!
+//! Each format's module prints a chunk in the drivers' answer format, through the public API: the
+//! view that all formats share where it has the value, and the format's own otherwise.
+
+mod lua5x;
+mod luajit;
+mod luau;
+
+use std::fmt::{self, Display, Write};
+
+use anyhow::{Result, bail, ensure};
+use luachunk::{Chunk, Constant, Function, Instruction, Variant};
+
+use super::{Batch, Check, Sample, Tally, compare};
+
+pub(super) const CHECK: Check = Check { name: "values", needs_references: false, run };
+
+fn run(batch: &Batch) -> Result<Tally> {
+    Ok(batch.check_against(batch.answers()?.into_iter().map(Some), |sample, answer| {
+        let chunk = luachunk::parse(&sample.bytes)?;
+        let mut ours = String::new();
+        match &chunk {
+            Chunk::Lua(own) => lua5x::answer(&mut ours, own)?,
+            Chunk::LuaJit(own) => luajit::answer(&mut ours, own)?,
+            Chunk::Luau(own) => luau::answer(&mut ours, own)?,
+            _ => bail!("there is no answer format for {}", chunk.format()),
+        }
+        compare::same_text(ours.as_bytes(), &answer)?;
+        check_summary(&chunk, sample, batch.form().stripped)?;
+        chunk.functions().try_for_each(|function| check_views(function, &sample.bytes))
+    }))
+}
+
+/// What `scan` reports.
+fn check_summary(chunk: &Chunk<'_>, sample: &Sample, stripped: bool) -> Result<()> {
+    ensure!(chunk.variant() == Variant::Stock, "the variant is {}", chunk.variant());
+    ensure!(chunk.bytes() == sample.bytes && chunk.trailing() == 0, "it is not the whole file");
+    ensure!(chunk.is_stripped() == stripped, "is_stripped is {}", chunk.is_stripped());
+    let words: usize = chunk.functions().map(|function| function.word_count() as usize).sum();
+    ensure!(chunk.word_count() == words, "the total of words is not {words}");
+    let constants: usize = chunk.functions().map(|function| function.constants().count()).sum();
+    ensure!(chunk.constant_count() == constants, "the total of constants is not {constants}");
+    Ok(())
+}
+
+/// The answer is made with `next`, so this checks offsets, lengths and the faster `fold` by it.
+fn check_views(function: Function<'_, '_>, input: &[u8]) -> Result<()> {
+    let lies_at = |part: &[u8], offset: usize| std::ptr::eq(part, &input[offset..][..part.len()]);
+    ensure!(lies_at(function.code(), function.code_offset()), "the code is not at its offset");
+    for text in function.constants().filter_map(Constant::as_string) {
+        ensure!(lies_at(&text, text.offset()), "{text:?} is not at its offset");
+    }
+    check_iterator("instructions", function.instructions(), |one| {
+        (one.pc(), one.word(), one.aux())
+    })?;
+    // By text, since a NaN is not equal to itself.
+    check_iterator("constants", function.constants(), |constant| format!("{constant:?}"))?;
+    check_iterator("children", function.children(), Function::id)?;
+    check_iterator("lines", function.lines(), |line| line)?;
+    check_iterator("locals", function.locals(), |local| (local.name(), local.stored_range()))?;
+    check_iterator("upvalue names", function.upvalue_names(), |name| name)
+}
+
+fn check_iterator<I: Iterator + Clone, T: PartialEq>(
+    name: &str,
+    items: I,
+    key: impl Fn(I::Item) -> T,
+) -> Result<()> {
+    let (mut stepped, mut folded) = (Vec::new(), Vec::new());
+    for item in items.clone() {
+        stepped.push(key(item));
+    }
+    let (least, most) = items.size_hint();
+    items.for_each(|item| folded.push(key(item)));
+    ensure!(stepped == folded, "`fold` and `next` give different {name}");
+    ensure!(
+        (least..=most.unwrap_or(usize::MAX)).contains(&stepped.len()),
+        "{name}: a wrong length"
+    );
+    Ok(())
+}
+
+/// A string in quotes, or `-`.
+struct Quoted<T>(Option<T>);
+
+impl<T: AsRef<[u8]>> Display for Quoted<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(text) = &self.0 else { return f.write_char('-') };
+        f.write_char('"')?;
+        for &byte in text.as_ref() {
+            match byte {
+                b' '..=b'~' if !matches!(byte, b'"' | b'\\') => f.write_char(byte.into())?,
+                _ => write!(f, "\\x{byte:02x}")?,
+            }
+        }
+        f.write_char('"')
+    }
+}
+
+/// A float's bits.
+struct Bits(f64);
+
+impl Display for Bits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0.to_bits())
+    }
+}
+
+/// A constant that all formats print alike.
+struct Value<'a>(Constant<'a>);
+
+impl Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Constant::Nil => f.write_str("nil"),
+            Constant::Boolean(value) => write!(f, "{value}"),
+            Constant::Integer(value) => write!(f, "integer {value}"),
+            Constant::Float(value) => write!(f, "float {}", Bits(value)),
+            Constant::String(text) => Quoted(Some(text)).fmt(f),
+            other => write!(f, "{other:?}"),
+        }
+    }
+}
+
+/// The decoded value of the operand with this name, if the opcode has one.
+fn operand(instruction: Instruction, name: &str) -> Option<i64> {
+    instruction.operands().find(|operand| operand.name() == name).map(|operand| operand.value())
+}
+
+/// The fields A, B and C: as operands where the opcode uses them, and otherwise as stored.
+fn fields(instruction: Instruction) -> [i64; 3] {
+    [("A", instruction.a()), ("B", instruction.b()), ("C", instruction.c())]
+        .map(|(name, stored)| operand(instruction, name).unwrap_or(stored.into()))
+}
+
+/// Prints the instructions, each with the values that `values` gives, and then the lines.
+fn print_code(
+    out: &mut String,
+    function: Function<'_, '_>,
+    first_pc: u32,
+    values: impl Fn(Instruction) -> Vec<i64>,
+) -> fmt::Result {
+    for instruction in function.instructions() {
+        write!(out, "{} {}", instruction.pc().get() + first_pc, instruction.opcode())?;
+        values(instruction).iter().try_for_each(|value| write!(out, " {value}"))?;
+        instruction.aux().iter().try_for_each(|aux| write!(out, " +{aux}"))?;
+        out.push('\n');
+    }
+    out.push_str("lines");
+    for line in function.lines() {
+        write!(out, " {line}")?;
+    }
+    writeln!(out)
+}
+
+fn print_locals(out: &mut String, function: Function<'_, '_>) -> fmt::Result {
+    for local in function.locals() {
+        write!(out, "local {}-{}", local.stored_range().start, local.stored_range().end)?;
+        local
+            .stored_register()
+            .iter()
+            .try_for_each(|register| write!(out, " register={register}"))?;
+        writeln!(out, " {}", Quoted(local.name()))?;
+    }
+    Ok(())
+}
+
+/// Whether an upvalue is on the enclosing function's stack, as 0 or 1, and its index there.
+fn place(capture: luachunk::Capture) -> Result<(u8, u32)> {
+    match capture {
+        luachunk::Capture::Register(register) => Ok((1, register.get())),
+        luachunk::Capture::Upvalue(index) => Ok((0, index.get())),
+        other => bail!("a descriptor cannot be {other:?}"),
+    }
+}

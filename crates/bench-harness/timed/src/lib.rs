@@ -1,0 +1,66 @@
+//! The benchmark's workloads, written as a user of luachunk would write them.
+//!
+//! Each returns a checksum that the reference also computes; the harness's README defines them.
+
+use std::hint::black_box;
+
+use luachunk::{Constant, Error, Format, Function};
+
+/// Does some work on a chunk and returns its checksum.
+pub type Workload = fn(&[u8]) -> Result<u64, Error>;
+
+/// Every workload, by name.
+pub const WORKLOADS: &[(&str, Workload)] = &[("parse", parse), ("walk", walk)];
+
+fn parse(bytes: &[u8]) -> Result<u64, Error> {
+    let chunk = luachunk::parse(bytes)?;
+    // All of the index has to be built, not only the part that the checksum needs.
+    Ok(black_box(&chunk).main().frame_size().into())
+}
+
+fn walk(bytes: &[u8]) -> Result<u64, Error> {
+    let chunk = luachunk::parse(bytes)?;
+    let only_floats = chunk.format() == Format::LuaJit;
+    Ok(sum(chunk.functions().map(|function| walk_function(function, only_floats))))
+}
+
+fn walk_function(function: Function<'_, '_>, only_floats: bool) -> u64 {
+    let code = function.instructions().map(|instruction| {
+        let fields = instruction.a() + instruction.b() + instruction.c();
+        u64::from(u32::from(instruction.opcode().number()) + fields)
+            + u64::from(instruction.aux().unwrap_or(0))
+    });
+    let constants = function.constants().map(|constant| match constant {
+        Constant::Table(table) => {
+            let value = |value| scalar(Constant::from(value), true);
+            let entries = table.hash().map(|(key, item)| value(key).wrapping_add(value(item)));
+            sum(table.array().map(value)).wrapping_add(sum(entries))
+        }
+        other => scalar(other, only_floats),
+    });
+    let locals = function.locals().map(|local| {
+        let (name, range) = (local.name().unwrap_or_default(), local.stored_range());
+        name.len() as u64 + u64::from(range.start) + u64::from(range.end)
+    });
+    sum([sum(code), sum(constants), sum(function.lines().map(u64::from)), sum(locals)])
+}
+
+#[inline]
+fn scalar(constant: Constant<'_>, only_floats: bool) -> u64 {
+    match constant {
+        Constant::String(text) => text.len() as u64,
+        Constant::Float(value) => value.to_bits(),
+        Constant::Integer(value) if only_floats => (value as f64).to_bits(),
+        Constant::Integer(value) | Constant::Int64(value) => value as u64,
+        Constant::UInt64(value) => value,
+        Constant::Boolean(value) => value.into(),
+        Constant::Complex(real, imaginary) => real.to_bits().wrapping_add(imaginary.to_bits()),
+        _ => 0,
+    }
+}
+
+/// Adds checksums.
+#[inline]
+pub fn sum(values: impl IntoIterator<Item = u64>) -> u64 {
+    values.into_iter().fold(0, u64::wrapping_add)
+}
