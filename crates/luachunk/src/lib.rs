@@ -52,6 +52,7 @@ extern crate std;
 #[macro_use]
 mod dispatch;
 
+mod analysis;
 mod detect;
 mod format;
 mod listing;
@@ -67,6 +68,10 @@ pub use format_luajit as luajit;
 #[cfg(feature = "luau")]
 pub use format_luau as luau;
 
+pub use analysis::{
+    Block, BlockIndex, Captures, Closure, Closures, ControlFlow, Edge, EdgeKind, LocalTable,
+    UpvalueOrigin, UpvalueTable,
+};
 pub use format::{Format, Version, Versions};
 pub use format_core::{
     ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
