@@ -35,7 +35,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `lua5x`, `luajit`, `luau` | on | That format, and the module of the same name |
-//! | `std` | on | Run-time choice of SIMD for carving. Without it the crate needs only `alloc` |
+//! | `std` | on | Carving a stream, and run-time choice of SIMD. Without it the crate needs only `alloc` |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -53,6 +53,7 @@ extern crate std;
 mod dispatch;
 
 mod analysis;
+mod carve;
 mod detect;
 mod format;
 mod listing;
@@ -72,6 +73,9 @@ pub use analysis::{
     Block, BlockIndex, Captures, Closure, Closures, ControlFlow, Edge, EdgeKind, LocalTable,
     UpvalueOrigin, UpvalueTable,
 };
+#[cfg(feature = "std")]
+pub use carve::Carved;
+pub use carve::{Carve, CarveEscaped, Carver, EscapedChunk, carve};
 pub use format::{Format, Version, Versions};
 pub use format_core::{
     ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,

@@ -36,13 +36,19 @@ impl<'v> Verdict<'v> {
     pub(crate) fn status(&self) -> &'static str {
         match self {
             Self::Chunk { .. } => "ok",
-            Self::Refused(Refusal::Content(error)) => error.status().name(),
-            Self::Refused(Refusal::Unreadable(_)) => "unreadable",
+            Self::Refused(refusal) => refusal.status(),
         }
     }
 }
 
 impl Refusal {
+    pub(crate) fn status(&self) -> &'static str {
+        match self {
+            Self::Content(error) => error.status().name(),
+            Self::Unreadable(_) => "unreadable",
+        }
+    }
+
     pub(super) fn exit(&self) -> Exit {
         match self {
             Self::Content(error) if error.status() == Status::NotBytecode => Exit::Success,

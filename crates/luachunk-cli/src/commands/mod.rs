@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod carve;
 mod completions;
 mod scan;
 mod strings;
@@ -12,6 +13,8 @@ pub(crate) enum Command {
 
     Strings(strings::Strings),
 
+    Carve(carve::Carve),
+
     Completions(completions::Completions),
 }
 
@@ -21,6 +24,8 @@ impl Command {
             Self::Scan(command) => command.run(),
 
             Self::Strings(command) => command.run(),
+
+            Self::Carve(command) => command.run(),
 
             Self::Completions(command) => command.run(),
         }

@@ -27,17 +27,24 @@ impl Scan {
     pub(super) fn run(&self) -> Outcome {
         self.batch.for_each_verdict(HEADING, |path, verdict, out| match verdict {
             Verdict::Chunk { chunk, trailing } => {
-                ChunkRow { trailing: *trailing, ..ChunkRow::new(path, chunk) }
+                ChunkRow { trailing: Some(*trailing), ..ChunkRow::new(path, chunk) }
                     .write(self.batch.json, out)
             }
-            Verdict::Refused(refusal) if self.batch.json => {
-                json::write_line(out, &RefusalRow::new(path, verdict.status(), refusal))
-            }
-            Verdict::Refused(refusal) => {
-                writeln!(out, "{:<74} {}: {refusal}", verdict.status(), Shown::path(path))
-            }
+            Verdict::Refused(refusal) => write_refusal(path, refusal, self.batch.json, out),
         })
     }
+}
+
+pub(super) fn write_refusal(
+    path: &Path,
+    refusal: &Refusal,
+    as_json: bool,
+    out: &mut Output,
+) -> io::Result<()> {
+    if as_json {
+        return json::write_line(out, &RefusalRow::new(path, refusal));
+    }
+    writeln!(out, "{:<74} {}: {refusal}", refusal.status(), Shown::path(path))
 }
 
 /// A file that is no readable chunk.
@@ -51,10 +58,10 @@ pub(super) struct RefusalRow<'a> {
 }
 
 impl<'a> RefusalRow<'a> {
-    pub(super) fn new(path: &'a Path, status: &'static str, refusal: &Refusal) -> Self {
+    pub(super) fn new(path: &'a Path, refusal: &Refusal) -> Self {
         Self {
             path: Bytes::path(path),
-            status,
+            status: refusal.status(),
             message: refusal.to_string(),
             error_offset: refusal.offset(),
         }
@@ -71,7 +78,8 @@ pub(super) struct ChunkRow<'a> {
     pub variant: &'static str,
     pub offset: u64,
     pub size: u64,
-    pub trailing: u64,
+    /// Unknown for a chunk carved from a pipe.
+    pub trailing: Option<u64>,
     pub stripped: bool,
     pub functions: usize,
     pub instruction_words: usize,
@@ -89,7 +97,7 @@ impl<'a> ChunkRow<'a> {
             variant: chunk.variant().name(),
             offset: chunk.offset() as u64,
             size: chunk.bytes().len() as u64,
-            trailing: chunk.trailing() as u64,
+            trailing: None,
             stripped: chunk.is_stripped(),
             functions: chunk.functions().len(),
             instruction_words: chunk.word_count(),
@@ -103,7 +111,7 @@ impl<'a> ChunkRow<'a> {
             return json::write_line(out, self);
         }
         self.write_cells(out)?;
-        match (self.offset, self.trailing) {
+        match (self.offset, self.trailing.unwrap_or(0)) {
             (0, 0) => writeln!(out),
             (0, after) => writeln!(out, " ({after} bytes follow)"),
             (offset, 0) => writeln!(out, " (at offset {offset})"),

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use format_core::{Error, ErrorKind, Field, Status};
 use memchr::{memchr, memmem};
 
-use super::{read_here, signed_format};
+use super::{read_here, signed_format, starts_like_luau};
 use crate::Options;
 
 /// Gives the cause of `error` if it was such handling, and otherwise `error`.
@@ -52,11 +52,6 @@ pub(super) fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Erro
         }
     }
     error.with_needed_len(needed_len)
-}
-
-/// A bytecode version and, from version 4 on, a types version.
-fn starts_like_luau(bytes: &[u8]) -> bool {
-    matches!(bytes, [1..=3, ..] | [4..=14 | 100, 1..=3, ..])
 }
 
 fn is_utf16_chunk(bytes: &[u8]) -> bool {

@@ -31,6 +31,12 @@ pub(crate) fn signed_format(bytes: &[u8]) -> Option<Format> {
     }
 }
 
+/// Whether `bytes` start with a Luau version and, from version 4 on, a types version.
+#[inline]
+pub(crate) fn starts_like_luau(bytes: &[u8]) -> bool {
+    matches!(bytes, [1..=3, ..] | [4..=14 | 100, 1..=3, ..])
+}
+
 /// Reads a chunk that starts exactly at the options' offset.
 #[inline]
 pub(crate) fn read_here<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
@@ -48,7 +54,7 @@ pub(crate) fn read_here<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Ch
 }
 
 #[inline]
-fn read_as<'a>(
+pub(crate) fn read_as<'a>(
     format: Format,
     input: &'a [u8],
     settings: &Settings<'_>,

@@ -1,0 +1,69 @@
+//! The search for PUC Lua and LuaJIT, by their signatures.
+
+use format_core::Field;
+use memchr::memmem;
+
+use super::search::{Attempt, Cursor, Hit, Miss, Window};
+use crate::detect::signed_format;
+use crate::{Chunk, Format};
+
+pub(super) fn find(window: &Window<'_, '_>, from: usize) -> Option<usize> {
+    let starts = memmem::find_iter(window.bytes.get(from..)?, b"\x1bL");
+    starts.map(|at| from + at).find(|&at| format_of(window, &window.bytes[at..]).is_some())
+}
+
+/// The format whose signature and version `bytes` start with.
+pub(super) fn format_of(window: &Window<'_, '_>, bytes: &[u8]) -> Option<Format> {
+    let known_version = matches!(bytes, [_, _, b'J', 1 | 2, ..] | [_, _, b'u', _, 0x50..=0x55, ..]);
+    let any_version = window.carver.options.version.is_some();
+    signed_format(bytes).filter(|&format| window.wants(format) && (known_version || any_version))
+}
+
+/// Reading up to the next signature is free, so only a chunk that holds one depends on the credit.
+pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attempt<'a> {
+    let at = cursor.at;
+    let next = find(window, at + 1);
+    let reach = next.map_or(usize::MAX, |next| (next - at).max(cursor.allowance()));
+    let format = signed_format(&window.bytes[at..]).unwrap_or(Format::Lua);
+    let (attempt, end) = match window.read(format, at, reach) {
+        Ok(chunk) if !has_code(&chunk) => (Attempt::Miss, at + chunk.bytes().len()),
+        Ok(chunk) => {
+            let end = at + chunk.bytes().len();
+            (Attempt::Hit(Hit::Plain(chunk)), end)
+        }
+        Err(miss) => match worth_waiting_for(window, &miss) {
+            Some(needed) => return Attempt::Needs(needed),
+            None => (Attempt::Miss, miss.offset),
+        },
+    };
+    // A signature that the window cuts short must be seen again.
+    let searched = window.bytes.len().saturating_sub(b"\x1bLuaQ".len()).max(at + 1);
+    cursor.move_to(next.unwrap_or(searched), next.is_some());
+    cursor.pay(end.saturating_sub(cursor.at));
+    attempt
+}
+
+/// A header before a run of zeros parses, as one function with nothing in it.
+pub(super) fn has_code(chunk: &Chunk<'_>) -> bool {
+    chunk.functions().all(|function| function.word_count() > 0)
+}
+
+/// How far a stream must be read for a candidate that ran past the window, unless it is plainly a
+/// false start. A header followed by noise usually declares some huge part; but of the real parts,
+/// only a string can be noise.
+fn worth_waiting_for(window: &Window<'_, '_>, miss: &Miss) -> Option<usize> {
+    const HUGE: usize = 256 << 10;
+    const SAMPLE: usize = 1024;
+    let needed = miss.needed?;
+    let may_be_noise = matches!(miss.error.field(), Field::String | Field::Table);
+    if may_be_noise || needed - miss.offset < HUGE {
+        return Some(needed);
+    }
+    let Some(sample) = window.bytes.get(miss.offset..miss.offset + SAMPLE) else {
+        return Some(miss.offset + SAMPLE);
+    };
+    let mut seen = [false; 256];
+    sample.iter().for_each(|&byte| seen[usize::from(byte)] = true);
+    // Noise leaves out about five byte values in a sample; code and tables leave out dozens.
+    (seen.iter().filter(|&&seen| !seen).count() > 16).then_some(needed)
+}
