@@ -93,6 +93,16 @@ impl fmt::Debug for Operand {
     }
 }
 
+impl Instruction {
+    /// The operand that wants a certain kind of constant.
+    #[doc(hidden)]
+    #[inline]
+    pub fn typed_operand(self) -> Option<Operand> {
+        let spec = self.info().slots.get(usize::from(self.info().typed_slot))?;
+        Some(Operand { instruction: self, spec })
+    }
+}
+
 /// The operands that an instruction's opcode uses, in the order of their fields.
 #[derive(Clone, Debug)]
 pub struct Operands {

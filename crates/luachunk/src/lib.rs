@@ -70,8 +70,8 @@ pub use format_luajit as luajit;
 pub use format_luau as luau;
 
 pub use analysis::{
-    Block, BlockIndex, Captures, Closure, Closures, ControlFlow, Edge, EdgeKind, LocalTable,
-    UpvalueOrigin, UpvalueTable,
+    Block, BlockIndex, Captures, Closure, Closures, ControlFlow, Edge, EdgeKind, Finding, Findings,
+    LocalTable, Rule, UpvalueOrigin, UpvalueTable,
 };
 #[cfg(feature = "std")]
 pub use carve::Carved;

@@ -184,10 +184,14 @@ impl WordFormat {
     ) -> OpInfo {
         let mut slots = [Bits::NONE.literal(); MOST_OPERANDS];
         let mut used = self.opcode_mask as u64;
-        let mut count = 0;
+        let (mut count, mut typed_slot) = (0, u8::MAX);
         while count < operands.len() {
             slots[count] = operands[count];
             used |= operands[count].bits.place();
+            if !matches!(operands[count].wants, Wants::Any) {
+                assert!(typed_slot == u8::MAX, "two operands want a kind of constant");
+                typed_slot = count as u8;
+            }
             count += 1;
         }
         OpInfo {
@@ -202,6 +206,7 @@ impl WordFormat {
             slots,
             operation,
             name,
+            typed_slot,
             follower: Follower::Any,
             versions: (0, u8::MAX),
         }
@@ -232,6 +237,8 @@ pub struct OpInfo {
     pub slots: [OperandSpec; MOST_OPERANDS],
     pub operation: fn(&Instruction) -> Operation,
     pub name: &'static str,
+    /// The one slot that wants a kind of constant, or none that exists.
+    pub typed_slot: u8,
     pub follower: Follower,
     /// The first and last version that have it, where one list serves several versions.
     pub versions: (u8, u8),

@@ -5,8 +5,10 @@ mod dialect;
 mod flow;
 mod locals;
 mod upvalues;
+mod verify;
 
 pub use closures::{Captures, Closure, Closures};
 pub use flow::{Block, BlockIndex, ControlFlow, Edge, EdgeKind};
 pub use locals::LocalTable;
 pub use upvalues::{UpvalueOrigin, UpvalueTable};
+pub use verify::{Finding, Findings, Rule};
