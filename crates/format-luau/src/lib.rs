@@ -35,10 +35,12 @@ mod options;
 mod read;
 mod version;
 mod view;
+#[cfg(feature = "write")]
+pub mod write;
 
 pub use format_core::{
-    ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions, Limits, Local,
-    Opcode, OpcodeMap, Pc, Register, Str, Variant,
+    ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions,
+    Limits, Local, Opcode, OpcodeMap, Pc, Register, Str, UpvalueIndex, Variant,
 };
 pub use options::{Options, parse};
 #[doc(hidden)]

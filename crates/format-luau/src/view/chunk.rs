@@ -221,16 +221,7 @@ pub struct UserdataTypes<'c, 'a> {
     left: u32,
 }
 
-impl UserdataTypes<'_, '_> {
-    /// Takes an entry's index and the number of its name.
-    #[inline]
-    pub(crate) fn stored(&mut self) -> Option<(u8, u32)> {
-        let index = advance(&mut self.rest, byte(Field::UserdataTypes))?.checked_sub(1)?;
-        Some((index, varint(&mut self.rest)?))
-    }
-}
-
 counted_iterator!(UserdataTypes<'c, 'a>, UserdataType<'a>, |this| {
-    let (index, name) = this.stored()?;
-    Some(UserdataType { index, name: this.strings.get(name) })
+    let index = advance(&mut this.rest, byte(Field::UserdataTypes))?.checked_sub(1)?;
+    Some(UserdataType { index, name: this.strings.get(varint(&mut this.rest)?) })
 });

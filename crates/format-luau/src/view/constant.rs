@@ -67,30 +67,51 @@ impl Vector<'_> {
 #[derive(Clone, Debug)]
 pub struct Constants<'c, 'a> {
     pub(super) strings: StringTable<'c, 'a>,
-    pub(crate) rest: &'a [u8],
+    pub(super) rest: &'a [u8],
     pub(super) left: u32,
     pub(super) private_members: bool,
 }
 
 const FIELD: Field = Field::Constants;
 
+/// Takes a string constant off `rest`, if one is next, and gives its number. Most constants are
+/// strings, and a test for them predicts better than a jump through a table.
+#[inline(always)]
+fn string_number(rest: &mut &[u8]) -> Option<u32> {
+    // Several fields follow a function's constants, so there are always four bytes.
+    let word = u64::from(u32::from_le_bytes(*rest.first_chunk()?));
+    if word as u8 != tag::STRING {
+        return None;
+    }
+    *rest = &rest[1..];
+    if long_varints(word) & 0x8000 != 0 {
+        return varint(rest);
+    }
+    let (number, length) = take_short(&mut (word >> 8));
+    *rest = &rest[length..];
+    Some(number)
+}
+
+#[cfg(feature = "write")]
+impl Constants<'_, '_> {
+    /// Takes the next constant only if it is a string, and gives its number.
+    #[inline(always)]
+    pub(crate) fn next_string_number(&mut self) -> Option<u32> {
+        let left = self.left.checked_sub(1)?;
+        string_number(&mut self.rest).inspect(|_| self.left = left)
+    }
+}
+
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     let rest = &mut this.rest;
-    // Most constants are strings, and a test predicts better than a jump through a table.
-    if let Some(&word) = rest.first_chunk() {
-        let word = u64::from(u32::from_le_bytes(word));
-        if word & 0xFF | long_varints(word) & 0x8000 == tag::STRING.into() {
-            let (number, length) = take_short(&mut (word >> 8));
-            *rest = &rest[1 + length..];
-            return this.strings.get(number).map(Constant::String);
-        }
+    if let Some(number) = string_number(rest) {
+        return this.strings.get(number).map(Constant::String);
     }
     let tag = advance(rest, byte(FIELD))?;
     Some(match tag {
         tag::NIL => Constant::Nil,
         tag::BOOLEAN => Constant::Boolean(advance(rest, byte(FIELD))? != 0),
         tag::NUMBER => Constant::Number(f64::from_le_bytes(advance(rest, array(FIELD))?)),
-        tag::STRING => Constant::String(this.strings.get(varint(rest)?)?),
         tag::IMPORT => {
             Constant::Import(Import::from_packed(u32::from_le_bytes(advance(rest, array(FIELD))?)))
         }

@@ -13,6 +13,13 @@ use crate::read::constants::table_entry;
 pub struct Import(u32);
 
 impl Import {
+    /// The path of these string constants: one to three, all among a function's first 1,024.
+    pub fn new(names: &[ConstantIndex]) -> Option<Self> {
+        let fits = (1..=3).contains(&names.len()) && names.iter().all(|name| name.get() < 1024);
+        let fields = names.iter().zip([20, 10, 0]).map(|(name, shift)| name.get() << shift);
+        fits.then(|| Self((names.len() as u32) << 30 | fields.sum::<u32>()))
+    }
+
     /// Wraps a path as a constant or the AUX word of `GETIMPORT` stores it.
     #[inline]
     pub const fn from_packed(packed: u32) -> Self {

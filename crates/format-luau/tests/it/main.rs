@@ -7,3 +7,5 @@ mod detection;
 mod layout;
 mod opcodes;
 mod support;
+#[cfg(feature = "write")]
+mod write;

@@ -1,0 +1,132 @@
+//! Changing a function's code.
+
+use alloc::borrow::Cow;
+
+use format_core::internal::{Operation, Prototype};
+use format_core::write::internal::{Edited, Subject};
+use format_core::write::{Assembler, Edit, WriteError};
+use format_core::{FunctionId, Instruction, Pc, write_error};
+
+use super::model::Held;
+use super::{Constant, Function, Model};
+use crate::{FeedbackSlot, TypedLocal};
+
+impl<'a> Model<'a> {
+    /// An empty run of code for this version.
+    pub fn assembler(&self) -> Assembler {
+        Assembler::new(self.stock)
+    }
+
+    /// Changes a function's code, and moves its jumps, lines, local ranges and feedback slots to
+    /// match. It applies all the edits or none, in time linear in the function's size.
+    ///
+    /// The registers, constants, upvalues and children that new code names must exist already.
+    pub fn edit(&mut self, id: FunctionId, edits: &[Edit<'_>]) -> Result<(), WriteError> {
+        self.function_mut(id)?;
+        let Held::Changed(function) = self.held(id)? else { return Ok(()) };
+        let subject = Subject {
+            code: &function.code,
+            lines: &function.lines,
+            table: self.table,
+            registers: function.frame_size(),
+            constants: function.constants.len() as u32,
+            upvalues: function.upvalues.into(),
+            children: function.children.len() as u32,
+            object_constants: 0,
+            captures: &|closure| self.captures(function, closure).unwrap_or(0),
+        };
+        let edited = subject.edit(edits).map_err(|error| error.in_function(id))?;
+        self.function_mut(id)?.adopt(edited);
+        Ok(())
+    }
+
+    /// Makes the function call the global `handler`, with no arguments, whenever it reaches `pc`.
+    /// The handler can look at its caller with the `debug` library, or yield to pause it.
+    ///
+    /// This is an [`edit`](Self::edit), so later instructions move. It is refused between
+    /// instructions that work only together, and in the code that a fast call skips.
+    ///
+    /// It does not use `BREAK`. The VM takes the instruction that a `BREAK` hides from a table that
+    /// only `lua_breakpoint` fills and no chunk can store, so a stored one crashes a stock VM.
+    pub fn set_breakpoint(
+        &mut self,
+        id: FunctionId,
+        pc: Pc,
+        handler: &'a str,
+    ) -> Result<(), WriteError> {
+        let mut call = self.assembler();
+        let function = self.function_mut(id)?;
+        let register =
+            function.register_for_breakpoint(pc).map_err(|e| e.in_function(id).at(pc))?;
+        let (frame_size, constants) = (function.frame_size, function.constants.len());
+        let name = function.find_or_add_string(handler);
+        function.frame_size = register + 1;
+
+        let result = (call.emit("GETGLOBAL", &[register.into(), 0, name.get().into()]))
+            .and_then(|_| call.emit("CALL", &[register.into(), 1, 1]))
+            .and_then(|_| self.edit(id, &[Edit::insert(pc, &call)]));
+        let function = self.function_mut(id)?;
+        if result.is_ok() {
+            function.breakpoint_register = Some(register);
+        } else {
+            function.frame_size = frame_size;
+            function.truncate_constants(constants);
+        }
+        result
+    }
+
+    /// How many `CAPTURE`s must follow `closure`.
+    fn captures(&self, parent: &Function<'_>, closure: Instruction) -> Option<u32> {
+        let Operation::Closure { prototype, .. } = closure.operation() else { return None };
+        let id = match prototype {
+            Prototype::Child(index) => *parent.children.get(index as usize)?,
+            Prototype::Constant(index) => match parent.constants.get(index as usize)? {
+                Constant::Closure(id) => *id,
+                _ => return None,
+            },
+        };
+        Some(match self.held(id).ok()? {
+            Held::Stored(view) => view.upvalue_count(),
+            Held::Changed(function) => function.upvalues.into(),
+        })
+    }
+}
+
+impl Function<'_> {
+    fn adopt(&mut self, Edited { code, lines, moves }: Edited) {
+        (self.code, self.lines) = (Cow::Owned(code), lines);
+        self.locals.iter_mut().for_each(|(local, _)| local.follow(&moves));
+        for local in &mut self.types.locals {
+            let range = moves.boundary(local.start())..moves.boundary(local.end());
+            *local = TypedLocal::new(local.value_type(), local.register(), range);
+        }
+        for slot in &mut self.feedback {
+            // The slot of a call that is gone stays, since other calls name theirs by number.
+            if let FeedbackSlot::Call(pc) = slot {
+                *pc = moves.instruction(*pc).unwrap_or_else(|| moves.boundary(*pc));
+            }
+        }
+    }
+
+    /// A register above all that the function's own code uses.
+    fn register_for_breakpoint(&self, pc: Pc) -> Result<u8, WriteError> {
+        if pc.index() >= self.code.len() / 4 {
+            return Err(write_error!(InvalidReference, "no instruction starts there"));
+        }
+        for before in self.instructions().take_while(|instruction| instruction.pc() < pc) {
+            if let Operation::FastCall { call, .. } = before.operation()
+                && i64::from(pc.get()) <= call.into()
+            {
+                let (name, start) = (before.opcode(), before.pc());
+                return Err(write_error!(
+                    BrokenCode,
+                    "the {name} at pc {start} would skip the breakpoint; set it there instead"
+                ));
+            }
+        }
+        match self.breakpoint_register.unwrap_or(self.frame_size) {
+            u8::MAX => Err(write_error!(DoesNotFit, "no register is left for a breakpoint")),
+            register => Ok(register),
+        }
+    }
+}

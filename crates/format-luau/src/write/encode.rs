@@ -1,0 +1,360 @@
+//! From a model to bytes, in the order of `BytecodeBuilder::finalize` and `writeFunction`.
+
+use alloc::vec::Vec;
+
+use format_core::write::WriteError;
+use format_core::write::internal::{Renumbering, put_leb128};
+use format_core::{ByteOrder, FunctionId, write_error};
+
+use super::function::NO_NAME;
+use super::model::Held;
+use super::order::Order;
+use super::output::*;
+use super::strings::Strings;
+use super::{Constant, Function, Model};
+use crate::FeedbackSlot;
+use crate::read::constants::tag;
+use crate::read::debug::{StoredLocal, take_local};
+use crate::read::function::INLINABLE;
+use crate::version::Dialect;
+use crate::view::varint;
+
+/// Nothing is added to `out` until nothing can fail.
+pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
+    let Encoder { dialect, strings, order, out: bodies, ends, userdata_types, .. } =
+        Encoder::run(model)?;
+    let table_size: usize = strings.table.iter().map(|text| 2 + text.len()).sum();
+    out.reserve(16 + table_size + userdata_types.len() + bodies.len() + 2 * ends.len());
+
+    out.push(model.version_byte);
+    out.extend(dialect.version.has_types().then_some(dialect.types_version));
+    put_count(out, strings.table.len());
+    strings.table.iter().for_each(|text| put_sized(out, text));
+    out.extend_from_slice(&userdata_types);
+    put_count(out, ends.len());
+    if dialect.version.has_sizes() {
+        ends.iter().fold(0, |start, &end| {
+            put_sized(out, &bodies[start..end]);
+            end
+        });
+    } else {
+        out.extend_from_slice(&bodies);
+    }
+    put_varint(out, order.place(model.main()));
+    Ok(())
+}
+
+/// How many strings the encoded chunk would have.
+pub(super) fn string_count(model: &Model<'_>) -> Result<usize, WriteError> {
+    Ok(Encoder::run(model)?.strings.table.len())
+}
+
+/// Encodes all that follows the string table, which is known only afterwards.
+struct Encoder<'m> {
+    dialect: Dialect,
+    is_stripped: bool,
+    renumbering: Option<Renumbering<'m>>,
+    order: Order,
+    strings: Strings<'m>,
+    /// The functions, without their sizes.
+    out: Vec<u8>,
+    /// Where each of them ends.
+    ends: Vec<usize>,
+    userdata_types: Vec<u8>,
+}
+
+impl<'m> Encoder<'m> {
+    fn run(model: &'m Model<'m>) -> Result<Self, WriteError> {
+        let mut this = Self {
+            dialect: model.dialect,
+            is_stripped: model.is_stripped,
+            renumbering: model.renumbers.then(|| Renumbering::new(model.table, model.stock)),
+            order: Order::of(model)?,
+            strings: Strings::new(model.chunk, !model.drops_strings),
+            out: Vec::with_capacity(model.chunk.map_or(0, |chunk| chunk.bytes().len())),
+            ends: Vec::with_capacity(model.function_count()),
+            userdata_types: Vec::new(),
+        };
+        for place in 0..model.function_count() as u32 {
+            let id = this.order.id_at(place);
+            let result = match model.held(id)? {
+                Held::Stored(view) => this.stored(view),
+                Held::Changed(function) => this.changed(function),
+            };
+            result.map_err(|error| error.in_function(id))?;
+            this.ends.push(this.out.len());
+        }
+        if this.dialect.has_userdata_types() {
+            for (index, name) in &model.userdata_types {
+                this.userdata_types.push(index + 1);
+                put_varint(&mut this.userdata_types, this.strings.optional(name.as_deref()));
+            }
+            this.userdata_types.push(0);
+        } else if !model.userdata_types.is_empty() {
+            return Err(write_error!(Unsupported, "userdata types need types version 3"));
+        }
+        for text in &model.added_strings {
+            this.strings.text(text);
+        }
+        Ok(this)
+    }
+
+    /// A function straight from its views, with nothing kept in between.
+    fn stored(&mut self, view: crate::Function<'m, 'm>) -> Result<(), WriteError> {
+        let has_debug_data = !self.is_stripped;
+        let types = if has_debug_data { view.type_block() } else { &[] };
+        self.head(view.header(), view.flags(), types, view.code())?;
+
+        let mut constants = view.constants();
+        put_count(&mut self.out, constants.len());
+        loop {
+            if let Some(number) = constants.next_string_number() {
+                self.out.push(tag::STRING);
+                self.stored_string(number);
+            } else if let Some(constant) = constants.next() {
+                self.non_string(&constant.into())?;
+            } else {
+                break;
+            }
+        }
+        self.children(view.children().map(|child| child.id()));
+
+        let (line_defined, name) = view.line_and_name();
+        self.line_defined(line_defined)?;
+        self.stored_string(if has_debug_data { name } else { 0 });
+        put_stored_lines(&mut self.out, has_debug_data.then(|| view.stored_lines()).flatten());
+        let has_variables = has_debug_data && view.has_variables();
+        self.out.push(has_variables.into());
+        if has_variables {
+            self.stored_variables(view);
+        }
+        let (cost, leftover) = view.cost_and_leftover();
+        self.tail(view.feedback_slots(), view.flags(), cost, leftover)
+    }
+
+    fn stored_variables(&mut self, view: crate::Function<'m, 'm>) {
+        let mut locals = view.locals();
+        put_count(&mut self.out, locals.len());
+        for local in (0..locals.len()).map_while(|_| take_local(&mut locals.rest)) {
+            put_local(
+                &mut self.out,
+                StoredLocal { name: self.strings.stored(local.name), ..local },
+            );
+        }
+        let mut names = view.upvalue_names();
+        put_count(&mut self.out, names.len());
+        for name in (0..names.len()).map_while(|_| varint(&mut names.rest)) {
+            self.stored_string(name);
+        }
+    }
+
+    fn changed(&mut self, function: &'m Function<'m>) -> Result<(), WriteError> {
+        check_additions(function, self.dialect)?;
+        let header = [function.frame_size, function.parameters, function.upvalues, function.vararg];
+        let types = function.types.encode(self.dialect.types_version)?;
+        self.head(header, function.flags, &types, &function.code)?;
+
+        put_count(&mut self.out, function.constants.len());
+        for constant in &function.constants {
+            if let Constant::String(text) = constant {
+                self.out.push(tag::STRING);
+                self.name(Some(text));
+            } else {
+                self.non_string(constant)?;
+            }
+        }
+        self.children(function.children.iter().copied());
+
+        self.line_defined(function.line_defined)?;
+        self.name(function.name.as_deref());
+        put_lines(&mut self.out, &function.lines);
+        let has_variables = !function.locals.is_empty() || !function.upvalue_names.is_empty();
+        self.out.push(has_variables.into());
+        if has_variables {
+            self.changed_variables(function)?;
+        }
+        self.tail(
+            function.feedback.iter().copied(),
+            function.flags,
+            function.cost,
+            function.leftover,
+        )
+    }
+
+    fn changed_variables(&mut self, function: &'m Function<'m>) -> Result<(), WriteError> {
+        put_count(&mut self.out, function.locals.len());
+        for (local, register) in &function.locals {
+            let (name, register) = (self.strings.optional(local.name()), register_byte(*register)?);
+            let (start, end) = (local.live().start.get(), local.live().end.get());
+            put_local(&mut self.out, StoredLocal { name, start, end, register });
+        }
+        // With any debug data, the loader wants a name for every upvalue.
+        let count = function.upvalue_names.len().max(function.upvalues.into());
+        put_count(&mut self.out, count);
+        for index in 0..count {
+            self.name(function.upvalue_names.get(index).map_or(Some(NO_NAME), Option::as_deref));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn head(
+        &mut self,
+        header: [u8; 4],
+        flags: u8,
+        types: &[u8],
+        code: &[u8],
+    ) -> Result<(), WriteError> {
+        self.out.extend(header);
+        if self.dialect.version.has_types() {
+            self.out.push(flags);
+            put_sized(&mut self.out, types);
+        } else if flags != 0 {
+            return Err(write_error!(Unsupported, "flags need version 4"));
+        }
+        put_count(&mut self.out, code.len() / 4);
+        let start = self.out.len();
+        self.out.extend_from_slice(code);
+        match &self.renumbering {
+            Some(renumbering) => renumbering.apply(&mut self.out[start..], ByteOrder::Little, 4),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn stored_string(&mut self, number: u32) {
+        put_varint(&mut self.out, self.strings.stored(number));
+    }
+
+    fn name(&mut self, name: Option<&'m [u8]>) {
+        put_varint(&mut self.out, self.strings.optional(name));
+    }
+
+    /// Strings are left to the callers, which know them in different ways.
+    #[inline(always)]
+    fn non_string(&mut self, constant: &Constant<'_>) -> Result<(), WriteError> {
+        let out = &mut self.out;
+        match constant {
+            Constant::String(_) => {}
+            Constant::Nil => out.push(tag::NIL),
+            Constant::Boolean(value) => out.extend([tag::BOOLEAN, u8::from(*value)]),
+            Constant::Number(value) => {
+                out.push(tag::NUMBER);
+                out.extend(value.to_le_bytes());
+            }
+            Constant::Integer(value) => {
+                out.extend([tag::INTEGER, u8::from(*value < 0)]);
+                put_leb128(out, value.unsigned_abs());
+            }
+            Constant::Vector(components) => {
+                out.push(tag::VECTOR);
+                out.extend(components.map(f32::to_le_bytes).as_flattened());
+            }
+            Constant::DoubleVector(components) => {
+                out.push(tag::DOUBLE_VECTOR);
+                out.extend(components.map(f64::to_le_bytes).as_flattened());
+            }
+            Constant::Import(path) => {
+                out.push(tag::IMPORT);
+                out.extend(path.packed().to_le_bytes());
+            }
+            Constant::Table(keys) => {
+                out.push(tag::TABLE);
+                put_count(out, keys.len());
+                put_indices(out, keys);
+            }
+            Constant::TableWithValues(entries) => {
+                out.push(tag::TABLE_WITH_VALUES);
+                put_count(out, entries.len());
+                for entry in entries {
+                    put_varint(out, entry.key().get());
+                    out.extend(entry.value().map_or(u32::MAX, |value| value.get()).to_le_bytes());
+                }
+            }
+            Constant::Closure(function) => {
+                out.push(tag::CLOSURE);
+                put_varint(out, self.order.place(*function));
+            }
+            Constant::Class(class) => {
+                out.push(tag::CLASS);
+                put_class(out, class, self.dialect.private_members)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn children(&mut self, children: impl ExactSizeIterator<Item = FunctionId>) {
+        put_count(&mut self.out, children.len());
+        children.for_each(|child| put_varint(&mut self.out, self.order.place(child)));
+    }
+
+    #[inline]
+    fn line_defined(&mut self, line: u32) -> Result<(), WriteError> {
+        if self.dialect.version.has_line_defined() {
+            put_varint(&mut self.out, line);
+        } else if line != 0 {
+            return Err(write_error!(Unsupported, "the line defined needs version 2"));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn tail(
+        &mut self,
+        slots: impl ExactSizeIterator<Item = FeedbackSlot>,
+        flags: u8,
+        cost: Option<u64>,
+        leftover: &[u8],
+    ) -> Result<(), WriteError> {
+        if self.dialect.feedback {
+            put_count(&mut self.out, slots.len());
+            slots.for_each(|slot| put_feedback_slot(&mut self.out, slot));
+        } else if slots.len() > 0 {
+            return Err(write_error!(Unsupported, "this chunk's layout has no feedback slots"));
+        }
+        if self.dialect.version.has_sizes() {
+            if flags & INLINABLE != 0 {
+                put_leb128(&mut self.out, cost.unwrap_or(0));
+            }
+            self.out.extend_from_slice(leftover);
+        } else if cost.is_some() {
+            return Err(write_error!(Unsupported, "a cost needs version 12"));
+        }
+        Ok(())
+    }
+}
+
+/// Refuses what was added to a function if the loader would trip over it.
+fn check_additions(function: &Function<'_>, dialect: Dialect) -> Result<(), WriteError> {
+    if function.is_new && function.code.is_empty() {
+        return Err(write_error!(BrokenCode, "there is no code"));
+    }
+    let constants = function.constants.iter().zip(&function.new_constants).enumerate();
+    for (index, (constant, _)) in constants.filter(|(_, (_, is_new))| **is_new) {
+        let (needed, parts) = (constant.first_version(), constant.parts());
+        if dialect.version.number() < needed {
+            return Err(write_error!(Unsupported, "constant {index} needs version {needed}"));
+        }
+        if let Some(part) = parts.iter().find(|part| part.index() >= index) {
+            return Err(write_error!(
+                InvalidReference,
+                "constant {index} is made of constant {part}, which does not come before it"
+            ));
+        }
+        if matches!(constant, Constant::Import(_)) && parts.is_empty() {
+            return Err(write_error!(InvalidReference, "constant {index} is an import of no name"));
+        }
+    }
+    for slot in &function.feedback {
+        if let FeedbackSlot::Construct(shape) = slot
+            && shape.index() >= function.constants.len()
+        {
+            return Err(write_error!(
+                InvalidReference,
+                "a feedback slot names constant {shape}, which does not exist"
+            ));
+        }
+    }
+    Ok(())
+}
