@@ -8,6 +8,7 @@ mod exit;
 mod input;
 mod json;
 mod reading;
+mod save;
 mod text;
 
 use std::io::Write;

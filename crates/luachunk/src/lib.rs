@@ -36,6 +36,7 @@
 //! |---|---|---|
 //! | `lua5x`, `luajit`, `luau` | on | That format, and the module of the same name |
 //! | `std` | on | Carving a stream, and run-time choice of SIMD. Without it the crate needs only `alloc` |
+//! | `write` | off | The `write` modules: strip, convert, edit and build |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -61,6 +62,8 @@ mod map_file;
 mod options;
 mod strings;
 mod view;
+#[cfg(feature = "write")]
+pub mod write;
 
 #[cfg(feature = "lua5x")]
 pub use format_lua5x as lua5x;

@@ -116,6 +116,13 @@ impl Moves {
 const MOST_WORDS: usize = 1 << 29;
 
 impl Subject<'_> {
+    /// The instructions before which code can be inserted.
+    pub fn insertion_points(&self) -> Vec<Pc> {
+        let words = ties::scan(&self.decode(self.code), self.code.len() / 4, self.captures);
+        let free = words.iter().zip(0..).filter(|(word, _)| word.tie == Tie::Free);
+        free.map(|(_, pc)| Pc::new(pc)).collect()
+    }
+
     /// Applies all the edits or none, in linear time.
     pub fn edit(&self, edits: &[Edit<'_>]) -> Result<Edited, WriteError> {
         let old = ties::scan(&self.decode(self.code), self.code.len() / 4, self.captures);

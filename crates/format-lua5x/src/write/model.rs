@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use format_core::internal::{OpcodeTable, Operation, Prototype};
 use format_core::write::internal::Subject;
 use format_core::write::{Assembler, Edit, WriteError};
-use format_core::{FunctionId, Instruction};
+use format_core::{FunctionId, Instruction, Pc};
 
 use super::header::Header;
 use super::parts::{Held, Stored, stripped_source};
@@ -112,8 +112,29 @@ impl<'a> Model<'a> {
     ///
     /// The registers, constants, upvalues and children that new code names must exist already.
     pub fn edit(&mut self, id: FunctionId, edits: &[Edit<'_>]) -> Result<(), WriteError> {
+        let edited = self.with_subject(id, |subject| subject.edit(edits))?;
+        let edited = edited.map_err(|error| error.in_function(id))?;
+        let function = self.function_mut(id)?;
+        (function.code, function.lines) = (edited.code, edited.lines);
+        function.locals.iter_mut().for_each(|local| local.follow(&edited.moves));
+        Ok(())
+    }
+
+    /// The pcs before which [`edit`](Self::edit) can insert code. The others hold data or an
+    /// instruction that must follow the one before it, such as the jump of a test.
+    pub fn insertion_points(&mut self, id: FunctionId) -> Result<Vec<Pc>, WriteError> {
+        self.with_subject(id, |subject| subject.insertion_points())
+    }
+
+    fn with_subject<T>(
+        &mut self,
+        id: FunctionId,
+        work: impl FnOnce(&Subject<'_>) -> T,
+    ) -> Result<T, WriteError> {
         self.function_mut(id)?;
-        let Some(Held::Changed(function)) = self.held(id) else { return Ok(()) };
+        let Some(Held::Changed(function)) = self.held(id) else {
+            return Err(WriteError::no_function(id));
+        };
         let captures = |closure: Instruction| match closure.operation() {
             Operation::Closure { prototype: Prototype::Child(child), .. }
                 if function.version <= Version::Lua51 =>
@@ -123,7 +144,7 @@ impl<'a> Model<'a> {
             }
             _ => 0,
         };
-        let subject = Subject {
+        Ok(work(&Subject {
             code: &function.code,
             lines: &function.lines,
             table: self.table,
@@ -133,12 +154,7 @@ impl<'a> Model<'a> {
             children: function.children.len() as u32,
             object_constants: 0,
             captures: &captures,
-        };
-        let edited = subject.edit(edits).map_err(|error| error.in_function(id))?;
-        let function = self.function_mut(id)?;
-        (function.code, function.lines) = (edited.code, edited.lines);
-        function.locals.iter_mut().for_each(|local| local.follow(&edited.moves));
-        Ok(())
+        }))
     }
 
     /// Removes source names, lines, locals and upvalue names, as `luac -s` does.

@@ -4,7 +4,7 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use format_core::internal::Role;
-use format_core::write::internal::{decode, map_constants, places, put_words, retain};
+use format_core::write::internal::{Subject, decode, map_constants, places, put_words, retain};
 use format_core::write::{Variable, WriteError};
 use format_core::{ByteOrder, Instructions, UpvalueIndex, write_error};
 
@@ -148,6 +148,20 @@ impl<'a> Function<'a> {
             _ => self.gained_ffi |= constant.needs_ffi(),
         }
         Ok(if constant.is_number() { &mut self.numbers } else { &mut self.objects })
+    }
+
+    pub(super) fn subject(&self) -> Subject<'_> {
+        Subject {
+            code: &self.code,
+            lines: &self.lines,
+            table: self.origin.chunk.opcodes(),
+            registers: self.frame_size(),
+            constants: (self.objects.len() + self.numbers.len()) as u32,
+            upvalues: self.origin.upvalue_count(),
+            children: 0,
+            object_constants: self.objects.len() as u32,
+            captures: &|_| 0,
+        }
     }
 
     pub(super) fn strip(&mut self) {

@@ -5,9 +5,8 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use format_core::internal::{BinaryOp, OpcodeTable, Operation, UnaryOp};
-use format_core::write::internal::Subject;
 use format_core::write::{Assembler, Edit, WriteError};
-use format_core::{ByteOrder, FunctionId, Instruction};
+use format_core::{ByteOrder, FunctionId, Instruction, Pc};
 
 use super::{Function, encode};
 use crate::{Chunk, opcode};
@@ -77,24 +76,18 @@ impl<'a> Model<'a> {
     ///
     /// The registers, constants and upvalues that new code names must exist already.
     pub fn edit(&mut self, id: FunctionId, edits: &[Edit<'_>]) -> Result<(), WriteError> {
-        let table = self.chunk.opcodes();
         let function = self.function_mut(id)?;
-        let subject = Subject {
-            code: &function.code,
-            lines: &function.lines,
-            table,
-            registers: function.frame_size(),
-            constants: (function.objects.len() + function.numbers.len()) as u32,
-            upvalues: function.origin.upvalue_count(),
-            children: 0,
-            object_constants: function.objects.len() as u32,
-            captures: &|_| 0,
-        };
-        let edited = subject.edit(edits).map_err(|error| error.in_function(id))?;
+        let edited = function.subject().edit(edits).map_err(|error| error.in_function(id))?;
         (function.code, function.lines) = (edited.code, edited.lines);
         function.locals.iter_mut().for_each(|local| local.follow(&edited.moves));
         function.gained_bit_operators = function.instructions().any(is_bit_operator);
         Ok(())
+    }
+
+    /// The pcs before which [`edit`](Self::edit) can insert code. The others hold data or an
+    /// instruction that must follow the one before it, such as the jump of a test.
+    pub fn insertion_points(&mut self, id: FunctionId) -> Result<Vec<Pc>, WriteError> {
+        Ok(self.function_mut(id)?.subject().insertion_points())
     }
 
     /// Sets the source name, such as `@main.lua`, which all functions share.

@@ -2,8 +2,10 @@
 
 mod carve;
 mod completions;
+mod convert;
 mod scan;
 mod strings;
+mod strip;
 
 use crate::exit::Outcome;
 
@@ -14,6 +16,10 @@ pub(crate) enum Command {
     Strings(strings::Strings),
 
     Carve(carve::Carve),
+
+    Strip(strip::Strip),
+
+    Convert(convert::Convert),
 
     Completions(completions::Completions),
 }
@@ -26,6 +32,10 @@ impl Command {
             Self::Strings(command) => command.run(),
 
             Self::Carve(command) => command.run(),
+
+            Self::Strip(command) => command.run(),
+
+            Self::Convert(command) => command.run(),
 
             Self::Completions(command) => command.run(),
         }
