@@ -18,6 +18,15 @@ impl Chunk<'_> {
     }
 }
 
+impl Function<'_, '_> {
+    #[doc(hidden)]
+    pub fn operand_bounds(self) -> Bounds {
+        let mut bounds = Bounds::default();
+        bounds.reset(self.code_under(self.chunk.opcodes()), self.constants().map(tables::kind));
+        bounds
+    }
+}
+
 fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
     let (mut tables, mut bounds) = (Tables::new(chunk), Bounds::default());
     for function in chunk.functions() {

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use format_core::Str;
 use format_core::internal::Wants;
-use format_core::internal::listing::{Listed, Paint, Printer, Text, Ties};
+use format_core::internal::listing::{Listed, Paint, Printer, Text};
 
 use crate::{Chunk, Constant, Function, Version};
 
@@ -39,12 +39,7 @@ impl<'a> Tables<'a> {
     }
 
     pub(super) fn constant_kinds(&self) -> impl Iterator<Item = Wants> {
-        self.constants.iter().map(|constant| match constant {
-            Constant::Nil | Constant::Boolean(_) => Wants::Any,
-            Constant::Integer(_) => Wants::Integer,
-            Constant::Float(_) | Constant::LongDouble(_) => Wants::Number,
-            Constant::String(_) => Wants::String,
-        })
+        self.constants.iter().copied().map(kind)
     }
 
     pub(super) fn constant<'t>(&self, text: &'t mut Text, index: u32) -> &'t mut Text {
@@ -66,7 +61,7 @@ impl<'a> Tables<'a> {
         if self.version >= Version::Lua53 {
             text.float_with_point(value, self.precision)
         } else {
-            text.float(value, self.precision, Ties::ToEven)
+            text.float(value, self.precision)
         }
     }
 
@@ -141,4 +136,14 @@ fn type_letter(constant: &Constant<'_>) -> &'static str {
         Constant::Float(_) | Constant::LongDouble(_) => "F",
         Constant::String(_) => "S",
     }
+}
+
+/// The narrowest demand of an operand that the constant meets.
+pub(super) fn kind(constant: Constant<'_>) -> Wants {
+match constant {
+            Constant::Nil | Constant::Boolean(_) => Wants::Any,
+            Constant::Integer(_) => Wants::Integer,
+            Constant::Float(_) | Constant::LongDouble(_) => Wants::Number,
+            Constant::String(_) => Wants::String,
+        }
 }

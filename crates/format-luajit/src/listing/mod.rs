@@ -19,6 +19,15 @@ impl Chunk<'_> {
     }
 }
 
+impl Function<'_, '_> {
+    #[doc(hidden)]
+    pub fn operand_bounds(self) -> Bounds {
+        let mut bounds = Bounds::default();
+        bounds.reset(self.code_under(self.chunk.opcodes()), self.constants().map(tables::kind));
+        bounds
+    }
+}
+
 fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
     let name = ChunkName::new(chunk.source().map(Str::as_bytes), printer.style.path);
     let mut tables = Tables::new(chunk, name);

@@ -5,7 +5,7 @@
 use alloc::vec::Vec;
 
 use format_core::internal::Wants;
-use format_core::internal::listing::{Labels, Listed, Paint, Printer, Text, Ties};
+use format_core::internal::listing::{Labels, Listed, Paint, Printer, Text};
 use format_core::{Capture, ConstantIndex, Str};
 
 use super::ChunkName;
@@ -32,13 +32,7 @@ impl<'c, 'a> Tables<'c, 'a> {
     }
 
     pub(super) fn constant_kinds(&self) -> impl Iterator<Item = Wants> {
-        self.constants.iter().map(|constant| match constant {
-            Constant::String(_) => Wants::String,
-            Constant::Function(_) => Wants::Function,
-            Constant::Table(_) => Wants::Table,
-            Constant::Int64(_) | Constant::UInt64(_) | Constant::Complex(..) => Wants::CData,
-            Constant::Integer(_) | Constant::Float(_) => Wants::Number,
-        })
+        self.constants.iter().copied().map(kind)
     }
 
     pub(super) fn constant(&self, index: ConstantIndex) -> Option<Constant<'a>> {
@@ -123,7 +117,8 @@ fn heading(printer: &mut Printer<'_>, name: &str, count: usize) -> Listed {
 }
 
 fn number(text: &mut Text, value: f64) -> &mut Text {
-    text.float(value, 14, Ties::AwayFromZero)
+    // LuaJIT's formatter gives NaN no sign.
+    text.float(if value.is_nan() { value.abs() } else { value }, 14)
 }
 
 /// A constructor that makes the table.
@@ -152,4 +147,15 @@ fn value<'t>(text: &'t mut Text, value: TableValue<'_>) -> &'t mut Text {
         TableValue::Float(value) => number(text, value),
         TableValue::String(string) => text.quoted(&string),
     }
+}
+
+/// The narrowest demand of an operand that the constant meets.
+pub(super) fn kind(constant: Constant<'_>) -> Wants {
+match constant {
+            Constant::String(_) => Wants::String,
+            Constant::Function(_) => Wants::Function,
+            Constant::Table(_) => Wants::Table,
+            Constant::Int64(_) | Constant::UInt64(_) | Constant::Complex(..) => Wants::CData,
+            Constant::Integer(_) | Constant::Float(_) => Wants::Number,
+        }
 }

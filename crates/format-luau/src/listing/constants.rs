@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use format_core::internal::Wants;
-use format_core::internal::listing::{Listed, Printer, Text, Ties};
+use format_core::internal::listing::{Listed, Printer, Text};
 use format_core::{ConstantIndex, FunctionId, Str};
 
 use crate::{Chunk, ClassShape, Constant, Function, Vector};
@@ -25,17 +25,7 @@ impl<'c, 'a> Constants<'c, 'a> {
     }
 
     pub(super) fn kinds(&self) -> impl Iterator<Item = Wants> {
-        self.values.iter().map(|constant| match constant {
-            Constant::Number(_) => Wants::Number,
-            Constant::String(_) => Wants::String,
-            Constant::Import(_) => Wants::Import,
-            Constant::Table(_) => Wants::Table,
-            Constant::Closure(_) => Wants::Function,
-            Constant::Class(_) => Wants::Class,
-            Constant::Nil | Constant::Boolean(_) | Constant::Integer(_) | Constant::Vector(_) => {
-                Wants::Any
-            }
-        })
+        self.values.iter().copied().map(kind)
     }
 
     /// The constant as an instruction shows it.
@@ -44,7 +34,7 @@ impl<'c, 'a> Constants<'c, 'a> {
         match constant {
             Constant::Nil => text.str("nil"),
             Constant::Boolean(value) => text.boolean(value),
-            Constant::Number(value) => text.float(value, 17, Ties::ToEven),
+            Constant::Number(value) => text.float(value, 17),
             Constant::Integer(value) => text.int(value),
             Constant::String(string) => abridged(text, &string),
             Constant::Vector(value) => vector(text, value),
@@ -140,7 +130,22 @@ fn vector<'t>(text: &'t mut Text, vector: Vector<'_>) -> &'t mut Text {
     let (components, precision) = (vector.components(), if vector.is_double() { 17 } else { 9 });
     let count = if components[3] == 0.0 { 3 } else { 4 };
     for (place, &component) in components[..count].iter().enumerate() {
-        text.str(if place == 0 { "" } else { ", " }).float(component, precision, Ties::ToEven);
+        text.str(if place == 0 { "" } else { ", " }).float(component, precision);
     }
     text
+}
+
+/// The narrowest demand of an operand that the constant meets.
+pub(super) fn kind(constant: Constant<'_>) -> Wants {
+match constant {
+            Constant::Number(_) => Wants::Number,
+            Constant::String(_) => Wants::String,
+            Constant::Import(_) => Wants::Import,
+            Constant::Table(_) => Wants::Table,
+            Constant::Closure(_) => Wants::Function,
+            Constant::Class(_) => Wants::Class,
+            Constant::Nil | Constant::Boolean(_) | Constant::Integer(_) | Constant::Vector(_) => {
+                Wants::Any
+            }
+        }
 }

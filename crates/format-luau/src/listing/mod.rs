@@ -22,6 +22,15 @@ impl Chunk<'_> {
     }
 }
 
+impl Function<'_, '_> {
+    #[doc(hidden)]
+    pub fn operand_bounds(self) -> Bounds {
+        let mut bounds = Bounds::default();
+        bounds.reset(self.code_by(self.chunk.opcodes()), self.constants().map(constants::kind));
+        bounds
+    }
+}
+
 fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
     let (mut constants, type_names) = (Constants::new(chunk), TypeNames::new(chunk));
     let (mut bounds, mut labels, mut lines) = (Bounds::default(), Vec::new(), Vec::new());

@@ -1,18 +1,29 @@
 //! Disassembly in the style of each format's own tool.
 
+mod explain;
+
 use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
 
-use format_core::internal::listing::{Listed, Place, Printer, Sink, Stopped, Style, Text};
+use format_core::internal::listing::{Bounds, Listed, Place, Printer, Sink, Stopped, Style, Text};
 use format_core::{FunctionId, Instruction};
 
-use crate::Chunk;
+use crate::{Chunk, Function};
+use explain::Explainer;
 
 impl<'a> Chunk<'a> {
     /// The chunk's disassembly. Nothing is done until it is written.
     pub fn listing(&self) -> Listing<'_, 'a> {
         Listing { chunk: self, style: Style::default() }
+    }
+}
+
+impl Function<'_, '_> {
+    /// What the operands may name, for the command's `dump` to mark them as a listing does.
+    #[doc(hidden)]
+    pub fn operand_bounds(self) -> Bounds {
+        each_format!(self, Self, |function| function.operand_bounds())
     }
 }
 
@@ -107,7 +118,8 @@ impl<'c> Listing<'c, '_> {
     }
 
     fn run(self, write: &mut dyn FnMut(&[u8]) -> Listed) -> Listed {
-        let mut output = Output { write };
+        let explainer = self.style.notes.then(|| Explainer::new(self.chunk));
+        let mut output = Output { write, explainer };
         let printer = &mut Printer::new(&mut output, self.style, self.chunk.bytes().len());
         each_format!(self.chunk, Chunk, |chunk| chunk.list(printer))?;
         printer.flush()
@@ -121,14 +133,19 @@ impl fmt::Display for Listing<'_, '_> {
     }
 }
 
-struct Output<'w> {
+struct Output<'w, 'c, 'a> {
     write: &'w mut dyn FnMut(&[u8]) -> Listed,
+    explainer: Option<Explainer<'c, 'a>>,
 }
 
-impl Sink for Output<'_> {
+impl Sink for Output<'_, '_, '_> {
     fn write(&mut self, text: &[u8]) -> Listed {
         (self.write)(text)
     }
 
-    fn note(&mut self, _text: &mut Text, _at: Place<'_>, _instruction: Instruction) {}
+    fn note(&mut self, text: &mut Text, at: Place<'_>, instruction: Instruction) {
+        if let Some(explainer) = &mut self.explainer {
+            explainer.explain(text, at, instruction);
+        }
+    }
 }

@@ -51,8 +51,9 @@ impl Bounds {
         }
     }
 
+    /// What is wrong with the operand, if anything.
     #[inline]
-    fn fault(&self, operand: Operand) -> Option<&'static str> {
+    pub fn fault(&self, operand: Operand) -> Option<&'static str> {
         let spec = operand.spec();
         match operand.meaning() {
             Meaning::Register(register) => {

@@ -2,25 +2,16 @@
 
 use super::Text;
 
-/// Which way to round a number that lies exactly between two results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ties {
-    /// As the C library does.
-    ToEven,
-    /// As LuaJIT's own formatter does.
-    AwayFromZero,
-}
-
 /// The most significant digits that `%g` is asked for.
 const MOST_DIGITS: usize = 17;
 
 impl Text {
     /// `%.14g`, for a `precision` of 14. It must be from 1 to 17.
-    pub fn float(&mut self, value: f64, precision: usize, ties: Ties) -> &mut Self {
-        if value.is_sign_negative() && !(value.is_nan() && ties == Ties::AwayFromZero) {
+    pub fn float(&mut self, value: f64, precision: usize) -> &mut Self {
+        if value.is_sign_negative() {
             self.str("-");
         }
-        let mut magnitude = value.abs();
+        let magnitude = value.abs();
         if !magnitude.is_finite() {
             return self.str(if value.is_nan() { "nan" } else { "inf" });
         }
@@ -28,10 +19,7 @@ impl Text {
         if whole as f64 == magnitude && whole < 10_u64.pow(precision as u32) {
             return self.unsigned(whole);
         }
-        if ties == Ties::AwayFromZero && self.is_tie(magnitude, precision) {
-            magnitude = magnitude.next_up();
-        }
-        let (digits, exponent) = self.digits::<MOST_DIGITS>(magnitude, precision);
+        let (digits, exponent) = self.digits(magnitude, precision);
         let significant = digits.iter().rposition(|&digit| digit != b'0').unwrap_or(0) + 1;
         if exponent < -4 || exponent >= precision as i32 {
             self.pointed(&digits, 1, significant).str(if exponent < 0 { "e-" } else { "e+" });
@@ -47,7 +35,7 @@ impl Text {
     /// The same, with `.0` after what would read as an integer, as Lua writes floats from 5.3 on.
     pub fn float_with_point(&mut self, value: f64, precision: usize) -> &mut Self {
         let start = self.bytes.len();
-        self.float(value, precision, Ties::ToEven);
+        self.float(value, precision);
         let is_whole = self.bytes[start..].iter().all(|byte| matches!(byte, b'-' | b'0'..=b'9'));
         self.str(if is_whole { ".0" } else { "" })
     }
@@ -61,37 +49,28 @@ impl Text {
     }
 
     /// The first `count` digits, rounded and followed by zeros, and the power of ten of the first.
-    fn digits<const N: usize>(&mut self, magnitude: f64, count: usize) -> ([u8; N], i32) {
+    fn digits(&mut self, magnitude: f64, count: usize) -> ([u8; MOST_DIGITS], i32) {
         // The end of the buffer serves as scratch space.
         let start = self.bytes.len();
         self.display(format_args!("{magnitude:.*e}", count - 1));
         let mut parts = self.bytes[start..].split(|&byte| byte == b'e');
-        let mut digits = [b'0'; N];
+        let mut digits = [b'0'; MOST_DIGITS];
         let mantissa = parts.next().unwrap_or_default().iter().filter(|&&byte| byte != b'.');
         digits.iter_mut().zip(mantissa).for_each(|(digit, &byte)| *digit = byte);
         let exponent = parts.next().and_then(|text| core::str::from_utf8(text).ok()?.parse().ok());
         self.bytes.truncate(start);
         (digits, exponent.unwrap_or(0))
     }
-
-    fn is_tie(&mut self, magnitude: f64, precision: usize) -> bool {
-        /// Far more digits than a double that is no tie can share with one.
-        const DECISIVE: usize = 64;
-        self.digits::<DECISIVE>(magnitude, precision + 1).0[precision] == b'5' && {
-            let (digits, _) = self.digits::<DECISIVE>(magnitude, DECISIVE);
-            digits[precision] == b'5' && digits[precision + 1..].iter().all(|&digit| digit == b'0')
-        }
-    }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Text, Ties};
+    use super::Text;
 
-    fn check(value: f64, precision: usize, ties: Ties, expected: &str) {
+    fn check(value: f64, precision: usize, expected: &str) {
         let mut text = Text::new(false, false, 0);
         assert_eq!(
-            core::str::from_utf8(text.float(value, precision, ties).as_bytes()),
+            core::str::from_utf8(text.float(value, precision).as_bytes()),
             Ok(expected)
         );
     }
@@ -114,15 +93,7 @@ mod tests {
             (f64::NEG_INFINITY, 14, "-inf"),
             (-f64::NAN, 14, "-nan"),
         ] {
-            check(value, precision, Ties::ToEven, expected);
+            check(value, precision, expected);
         }
-    }
-
-    #[test]
-    fn agrees_with_luajit() {
-        check(123_456_789_012_345.0, 14, Ties::AwayFromZero, "1.2345678901235e+14");
-        check(-1_234_567_890_123.25, 14, Ties::AwayFromZero, "-1234567890123.3");
-        check(123_456_789_012_344.98, 14, Ties::AwayFromZero, "1.2345678901234e+14");
-        check(-f64::NAN, 14, Ties::AwayFromZero, "nan");
     }
 }

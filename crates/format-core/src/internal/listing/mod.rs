@@ -6,7 +6,6 @@ mod float;
 mod text;
 
 pub use bounds::Bounds;
-pub use float::Ties;
 pub use text::{Paint, Text};
 
 use crate::{FunctionId, Instruction};
