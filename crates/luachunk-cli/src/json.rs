@@ -72,7 +72,6 @@ impl Serialize for Hex<'_> {
 
 /// A number if every JSON reader holds it exactly, else `{"integer": DECIMAL}`.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Integer(pub i128);
 
 impl Serialize for Integer {
@@ -86,7 +85,6 @@ impl Serialize for Integer {
 
 /// A number with a point or an exponent, else `{"float": "inf" | "-inf" | "nan", "bits": HEX}`.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Float(pub f64);
 
 impl Serialize for Float {

@@ -112,7 +112,6 @@ impl Reading {
 
 /// The input of a command that works on one chunk.
 #[derive(Debug, clap::Args)]
-#[allow(dead_code)]
 pub(crate) struct OneFile {
     /// The chunk, or - for standard input
     #[arg(value_name = "FILE")]
@@ -122,7 +121,6 @@ pub(crate) struct OneFile {
     reading: ReadingArgs,
 }
 
-#[allow(dead_code)]
 impl OneFile {
     /// Gives `work` the whole file and the chunk in it.
     pub(crate) fn with_chunk(&self, work: impl FnOnce(&[u8], &Chunk<'_>) -> Outcome) -> Outcome {

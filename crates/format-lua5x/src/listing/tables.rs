@@ -140,10 +140,10 @@ fn type_letter(constant: &Constant<'_>) -> &'static str {
 
 /// The narrowest demand of an operand that the constant meets.
 pub(super) fn kind(constant: Constant<'_>) -> Wants {
-match constant {
-            Constant::Nil | Constant::Boolean(_) => Wants::Any,
-            Constant::Integer(_) => Wants::Integer,
-            Constant::Float(_) | Constant::LongDouble(_) => Wants::Number,
-            Constant::String(_) => Wants::String,
-        }
+    match constant {
+        Constant::Nil | Constant::Boolean(_) => Wants::Any,
+        Constant::Integer(_) => Wants::Integer,
+        Constant::Float(_) | Constant::LongDouble(_) => Wants::Number,
+        Constant::String(_) => Wants::String,
+    }
 }

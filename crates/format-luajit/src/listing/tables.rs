@@ -151,11 +151,11 @@ fn value<'t>(text: &'t mut Text, value: TableValue<'_>) -> &'t mut Text {
 
 /// The narrowest demand of an operand that the constant meets.
 pub(super) fn kind(constant: Constant<'_>) -> Wants {
-match constant {
-            Constant::String(_) => Wants::String,
-            Constant::Function(_) => Wants::Function,
-            Constant::Table(_) => Wants::Table,
-            Constant::Int64(_) | Constant::UInt64(_) | Constant::Complex(..) => Wants::CData,
-            Constant::Integer(_) | Constant::Float(_) => Wants::Number,
-        }
+    match constant {
+        Constant::String(_) => Wants::String,
+        Constant::Function(_) => Wants::Function,
+        Constant::Table(_) => Wants::Table,
+        Constant::Int64(_) | Constant::UInt64(_) | Constant::Complex(..) => Wants::CData,
+        Constant::Integer(_) | Constant::Float(_) => Wants::Number,
+    }
 }

@@ -93,7 +93,7 @@ impl FusedIterator for Lines<'_> {}
 /// The local variables of a function.
 #[derive(Clone)]
 pub struct Locals<'a> {
-    rest: &'a [u8],
+    pub(super) rest: &'a [u8],
     origin: Origin,
     start: u32,
     left: u32,

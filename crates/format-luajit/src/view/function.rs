@@ -163,6 +163,18 @@ impl<'c, 'a> Function<'c, 'a> {
         self.chunk.window.part(self.entry.debug, self.entry.debug_size as usize)
     }
 
+    /// The unused bytes at the end of the debug data. Compilers leave none, and LuaJIT ignores them.
+    pub fn leftover(self) -> &'a [u8] {
+        let Entry { debug, debug_size, .. } = *self.entry;
+        if debug_size == 0 {
+            return &[];
+        }
+        let mut locals = self.locals();
+        locals.by_ref().for_each(drop);
+        let after_terminator = self.chunk.window.position(locals.rest) + 1;
+        self.chunk.window.part(after_terminator, (debug + debug_size - after_terminator) as usize)
+    }
+
     #[inline]
     fn upvalues_position(self) -> u32 {
         self.entry.code + 4 * self.entry.words

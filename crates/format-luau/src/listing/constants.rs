@@ -137,15 +137,15 @@ fn vector<'t>(text: &'t mut Text, vector: Vector<'_>) -> &'t mut Text {
 
 /// The narrowest demand of an operand that the constant meets.
 pub(super) fn kind(constant: Constant<'_>) -> Wants {
-match constant {
-            Constant::Number(_) => Wants::Number,
-            Constant::String(_) => Wants::String,
-            Constant::Import(_) => Wants::Import,
-            Constant::Table(_) => Wants::Table,
-            Constant::Closure(_) => Wants::Function,
-            Constant::Class(_) => Wants::Class,
-            Constant::Nil | Constant::Boolean(_) | Constant::Integer(_) | Constant::Vector(_) => {
-                Wants::Any
-            }
+    match constant {
+        Constant::Number(_) => Wants::Number,
+        Constant::String(_) => Wants::String,
+        Constant::Import(_) => Wants::Import,
+        Constant::Table(_) => Wants::Table,
+        Constant::Closure(_) => Wants::Function,
+        Constant::Class(_) => Wants::Class,
+        Constant::Nil | Constant::Boolean(_) | Constant::Integer(_) | Constant::Vector(_) => {
+            Wants::Any
         }
+    }
 }

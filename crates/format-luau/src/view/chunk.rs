@@ -138,7 +138,7 @@ impl fmt::Debug for Chunk<'_> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct StringTable<'c, 'a> {
-    window: &'c Window<'a>,
+    pub(super) window: &'c Window<'a>,
     positions: &'c [u32],
 }
 

@@ -102,6 +102,14 @@ impl Constants<'_, '_> {
     }
 }
 
+impl Constants<'_, '_> {
+    /// Where the next constant starts in the input.
+    #[inline]
+    pub fn offset(&self) -> usize {
+        self.strings.window.origin.offset(self.rest)
+    }
+}
+
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     let rest = &mut this.rest;
     if let Some(number) = string_number(rest) {

@@ -14,7 +14,7 @@ use crate::{Chunk, Constants, Lines, Locals, TypeInfo, UpvalueNames};
 /// A function of a chunk. `'c` is the chunk's lifetime, and `'a` the input's.
 #[derive(Clone, Copy)]
 pub struct Function<'c, 'a> {
-    pub(super) chunk: &'c Chunk<'a>,
+    pub(crate) chunk: &'c Chunk<'a>,
     pub(super) entry: &'c Entry,
     pub(super) id: FunctionId,
 }

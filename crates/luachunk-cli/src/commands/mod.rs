@@ -3,6 +3,8 @@
 mod carve;
 mod completions;
 mod convert;
+mod dump;
+mod list;
 mod scan;
 mod strings;
 mod strip;
@@ -14,6 +16,10 @@ pub(crate) enum Command {
     Scan(scan::Scan),
 
     Strings(strings::Strings),
+
+    List(list::List),
+
+    Dump(dump::Dump),
 
     Carve(carve::Carve),
 
@@ -30,6 +36,10 @@ impl Command {
             Self::Scan(command) => command.run(),
 
             Self::Strings(command) => command.run(),
+
+            Self::List(command) => command.run(),
+
+            Self::Dump(command) => command.run(),
 
             Self::Carve(command) => command.run(),
 

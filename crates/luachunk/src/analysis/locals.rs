@@ -53,7 +53,7 @@ impl<'a> LocalTable<'a> {
     }
 
     /// The variable in `register` that `closure` captures.
-    pub(super) fn captured(&self, register: Register, closure: &Closure) -> Option<Local<'a>> {
+    pub(crate) fn captured(&self, register: Register, closure: &Closure) -> Option<Local<'a>> {
         let live = self.get(register, closure.pc());
         if live.is_some() || register != closure.register() {
             return live;

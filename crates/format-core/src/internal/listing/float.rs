@@ -69,10 +69,7 @@ mod tests {
 
     fn check(value: f64, precision: usize, expected: &str) {
         let mut text = Text::new(false, false, 0);
-        assert_eq!(
-            core::str::from_utf8(text.float(value, precision).as_bytes()),
-            Ok(expected)
-        );
+        assert_eq!(core::str::from_utf8(text.float(value, precision).as_bytes()), Ok(expected));
     }
 
     #[test]

@@ -54,19 +54,24 @@ impl Line<'_, '_, '_> {
     pub(super) fn fast_call(&mut self, call: i32, arguments: [Source; 3]) -> &mut Self {
         let given = arguments.into_iter().take_while(|argument| *argument != Source::Nil);
         self.str("if the next call succeeds inline");
-        self.str(if arguments[0] == Source::Nil { "" } else { " on " }).list(given, ", ", Self::value);
+        self.str(if arguments[0] == Source::Nil { "" } else { " on " }).list(
+            given,
+            ", ",
+            Self::value,
+        );
         self.str(" then ").goto(call + 1)
     }
 
     pub(super) fn return_values(&mut self, first: u32, count: Count) -> &mut Self {
-        self.str(if count == Count::Fixed(0) { "return" } else { "return " }).registers(first, count)
+        self.str(if count == Count::Fixed(0) { "return" } else { "return " })
+            .registers(first, count)
     }
 
     pub(super) fn begin_for(&mut self, state: NumericLoop) -> &mut Self {
         let NumericLoop { index, limit, step, variable } = state;
-        self.str("for ").assign(variable).list([index, limit, step], ", ", |line, register| {
-            line.local(None, register)
-        })
+        self.str("for ")
+            .assign(variable)
+            .list([index, limit, step], ", ", |line, register| line.local(None, register))
     }
 
     pub(super) fn for_loop(&mut self, state: NumericLoop, target: i32) -> &mut Self {
@@ -81,7 +86,11 @@ impl Line<'_, '_, '_> {
 
     pub(super) fn step(&mut self, step: Iteration) -> &mut Self {
         self.assign_all(step.first_result, Count::Fixed(step.results)).register(step.function);
-        self.str("(").register(step.function.wrapping_add(1)).str(", ").declared(step.control).str(")")
+        self.str("(")
+            .register(step.function.wrapping_add(1))
+            .str(", ")
+            .declared(step.control)
+            .str(")")
     }
 
     pub(super) fn iterate_loop(&mut self, value: u32, control: u32, target: i32) -> &mut Self {

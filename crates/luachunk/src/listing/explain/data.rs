@@ -19,7 +19,13 @@ impl Line<'_, '_, '_> {
         self.assign_pair(to).field(Source::Register(object), key).str(", ").register(object)
     }
 
-    pub(super) fn set_list(&mut self, table: u32, first: u32, count: Count, key: Source) -> &mut Self {
+    pub(super) fn set_list(
+        &mut self,
+        table: u32,
+        first: u32,
+        count: Count,
+        key: Source,
+    ) -> &mut Self {
         let key = match key {
             Source::Integer(key) => Some(key as u32),
             // LuaJIT keeps the key in the low half of a double.
@@ -51,7 +57,13 @@ impl Line<'_, '_, '_> {
         self.assign(to).str(sign).register(value)
     }
 
-    pub(super) fn binary(&mut self, op: BinaryOp, to: u32, left: Source, right: Source) -> &mut Self {
+    pub(super) fn binary(
+        &mut self,
+        op: BinaryOp,
+        to: u32,
+        left: Source,
+        right: Source,
+    ) -> &mut Self {
         let sign = match op {
             BinaryOp::Add => " + ",
             BinaryOp::Subtract => " - ",
@@ -105,12 +117,17 @@ impl Line<'_, '_, '_> {
     pub(super) fn capture_word(&mut self, word: Operation, closure: &Closure<'_, '_>) -> &mut Self {
         let capture = match word {
             Operation::Capture(Some(capture)) => capture,
-            Operation::Move { from: Source::Register(n), .. } => Capture::Register(Register::new(n)),
-            Operation::Move { from: Source::Upvalue(n), .. } => Capture::Upvalue(UpvalueIndex::new(n)),
+            Operation::Move { from: Source::Register(n), .. } => {
+                Capture::Register(Register::new(n))
+            }
+            Operation::Move { from: Source::Upvalue(n), .. } => {
+                Capture::Upvalue(UpvalueIndex::new(n))
+            }
             _ => return self.str("?"),
         };
         let by_value = matches!(capture, Capture::Value(_));
-        self.str(if by_value { "capture the value of " } else { "capture " }).captured(capture, closure)
+        self.str(if by_value { "capture the value of " } else { "capture " })
+            .captured(capture, closure)
     }
 
     fn captured(&mut self, capture: Capture, closure: &Closure<'_, '_>) -> &mut Self {

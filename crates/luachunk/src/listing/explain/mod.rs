@@ -29,9 +29,11 @@ impl<'c, 'a> Explainer<'c, 'a> {
     pub(super) fn explain(&mut self, text: &mut Text, at: Place<'_>, instruction: Instruction) {
         let Some(function) = self.chunk.function(at.function) else { return };
         self.scope.take_if(|scope| scope.function.id() != at.function);
-        let scope = self.scope.get_or_insert_with(|| Scope::new(self.chunk, function, &self.upvalues));
+        let scope =
+            self.scope.get_or_insert_with(|| Scope::new(self.chunk, function, &self.upvalues));
         let pc = instruction.pc().get();
-        let mut line = Line { text, scope, labels: at.labels, pc, stored_by: scope.end_of(instruction) };
+        let mut line =
+            Line { text, scope, labels: at.labels, pc, stored_by: scope.end_of(instruction) };
         match scope.capture_word(pc) {
             Some(closure) => line.capture_word(instruction.operation(), closure),
             None => line.operation(instruction.operation()),
@@ -103,7 +105,9 @@ impl Line<'_, '_, '_> {
             FastCall { call, arguments } => self.fast_call(call, arguments),
             Return { first, count } => self.return_values(first, count),
             ForEnter { state, target } => self.begin_for(state).str("; ").goto(target),
-            ForCheck { state, target } => self.begin_for(state).str("; if empty then ").goto(target),
+            ForCheck { state, target } => {
+                self.begin_for(state).str("; if empty then ").goto(target)
+            }
             ForLoop { state, target } => self.for_loop(state, target),
             IterateEnter { first, count, target } => self.begin_iteration(first, count, target),
             IterateCall(step) => self.entering_next_jump().step(step),

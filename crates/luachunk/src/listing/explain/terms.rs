@@ -101,7 +101,9 @@ impl<'a> Line<'_, '_, 'a> {
             Count::Fixed(count) if count > LONGEST_LIST => {
                 self.local(None, first).str(" to ").local(None, first.wrapping_add(count - 1))
             }
-            Count::Fixed(count) => self.list((0..count).map(|n| first.wrapping_add(n)), separator, name),
+            Count::Fixed(count) => {
+                self.list((0..count).map(|n| first.wrapping_add(n)), separator, name)
+            }
         }
     }
 
