@@ -27,10 +27,14 @@ fn run(batch: &Batch, full: bool) -> Result<Tally> {
 /// A real compiler's code has nothing to mark as bad, and each instruction has an explanation.
 fn marks(sample: &Sample) -> Result<()> {
     const BAD: &str = "\x1b[0;1;31m";
+    const NOTE: &str = "\x1b[0;33m";
     let chunk = luachunk::parse(&sample.bytes)?;
     let listing = chunk.listing().with_full(true).with_explanations(true).with_color(true);
     for line in listing.to_string().lines() {
         ensure!(!line.contains(BAD), "something is marked as bad: {line:?}");
+        let note = line.rsplit_once(NOTE).map_or("", |(_, note)| note);
+        let has_gap = note.split('"').next().is_some_and(|code| code.contains('?'));
+        ensure!(!has_gap, "something is not explained: {line:?}");
     }
     Ok(())
 }

@@ -156,6 +156,11 @@ impl<'c, 'a> Function<'c, 'a> {
         Lines::new(self.stored_lines().unwrap_or_default())
     }
 
+    /// Lines are stored as offsets from a base, which two to the power of this many words share.
+    pub fn line_gap_log2(self) -> Option<u8> {
+        self.stored_lines().map(|lines| lines.gap_log2)
+    }
+
     /// The local variables, each with its register.
     #[inline]
     pub fn locals(self) -> Locals<'c, 'a> {

@@ -3,4 +3,6 @@
 mod support;
 
 mod convert;
+mod dump;
+mod list;
 mod scan;

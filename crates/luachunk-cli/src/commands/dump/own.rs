@@ -79,6 +79,7 @@ pub(super) enum OwnFunction<'x> {
     },
     Luau {
         flags: u8,
+        line_gap_log2: Option<u8>,
         parameter_types: Option<Array<'x, TypeRow>>,
         upvalue_types: Array<'x, TypeRow>,
         local_types: Array<'x, TypedLocal>,
@@ -150,6 +151,7 @@ impl<'x> OwnFunction<'x> {
         let types = function.type_info();
         Self::Luau {
             flags: function.flags(),
+            line_gap_log2: function.line_gap_log2(),
             parameter_types: types.parameters().map(|types| Array::new(types.map(TypeRow::from))),
             upvalue_types: Array::new(types.upvalues().map(TypeRow::from)),
             local_types: Array::new(types.locals().map(|local| TypedLocal {
