@@ -181,3 +181,28 @@ fn a_terminal_gets_colour_and_escapes() {
     assert_eq!(Regex::new("\x1b\\[[0-9;]*m").unwrap().replace_all(&colored, ""), plain);
     assert!(run(&[&"list", &file.path()]).text().contains("['\u{9b}2J']"));
 }
+
+/// Through the library, since a process for each case would be slow.
+#[test]
+fn whatever_parses_lists_in_printable_ascii() {
+    let dialects = ["lua51", "lua52", "lua53", "lua54", "lua55", "luajit", "luau2", "luau100"];
+    let paths = dialects.map(|dialect| format!("{dialect}/control.luac"));
+    let others = ["field/probe-50.luac", "luau100/private-members.luac", "luajit/constants.luac"];
+    let (mut state, mut listed) = (0x9E37_79B9_7F4A_7C15_u64, 0);
+    for path in paths.iter().map(String::as_str).chain(others) {
+        let original = fs::read(corpus(path)).unwrap();
+        for _ in 0..300 {
+            let mut bytes = original.clone();
+            for _ in 0..3 {
+                state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+                bytes[(state >> 40) as usize % original.len()] = (state >> 32) as u8;
+            }
+            let Ok(chunk) = luachunk::parse(&bytes) else { continue };
+            let listing = chunk.listing().with_full(true).with_explanations(true);
+            let text = listing.with_escapes(true).to_vec();
+            assert!(text.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\t' | b'\n')), "{path}");
+            listed += 1;
+        }
+    }
+    assert!(listed > 500, "{listed}");
+}
