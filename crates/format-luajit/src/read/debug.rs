@@ -12,9 +12,12 @@ use super::{Entry, scan};
 pub(crate) const HIDDEN_NAMES: [&str; 6] =
     ["(for index)", "(for limit)", "(for step)", "(for generator)", "(for state)", "(for control)"];
 
-/// Checks the section, and gives the input from the first variable on and the count of variables.
+/// The input from the first variable on, and the count of variables.
+type Variables<'a> = (&'a [u8], u32);
+
+/// Checks the section, and finds the variables in it.
 #[inline(always)]
-pub(super) fn check<'a>(input: &'a [u8], entry: &Entry) -> Parsed<'a, (&'a [u8], u32)> {
+pub(super) fn check<'a>(input: &'a [u8], entry: &Entry) -> Parsed<'a, Variables<'a>> {
     let lines = u64::from(entry.words) * u64::from(entry.line_width());
     match check_quickly(input, entry.debug_size as usize, lines, entry.upvalues) {
         Some(checked) => Ok(checked),
@@ -29,7 +32,7 @@ fn check_quickly(
     size: usize,
     lines: u64,
     upvalues: u8,
-) -> Option<(&[u8], (&[u8], u32))> {
+) -> Option<(&[u8], Variables<'_>)> {
     let lines = usize::try_from(lines).ok()?;
     let names = scan::names_size(input.get(lines..)?, upvalues)?;
     let (section, rest) = input.split_at_checked(size)?;
@@ -39,7 +42,7 @@ fn check_quickly(
 
 #[cold]
 #[inline(never)]
-fn check_slowly(input: &[u8], size: u32, lines: u64, upvalues: u8) -> Parsed<'_, (&[u8], u32)> {
+fn check_slowly(input: &[u8], size: u32, lines: u64, upvalues: u8) -> Parsed<'_, Variables<'_>> {
     match input.split_at_checked(size as usize) {
         // Bytes may be left over: LuaJIT never looks at them.
         Some((section, rest)) => {
@@ -52,7 +55,7 @@ fn check_slowly(input: &[u8], size: u32, lines: u64, upvalues: u8) -> Parsed<'_,
     }
 }
 
-fn contents(input: &[u8], lines: u64, upvalues: u8) -> Parsed<'_, (&[u8], u32)> {
+fn contents(input: &[u8], lines: u64, upvalues: u8) -> Parsed<'_, Variables<'_>> {
     let (mut rest, _) = parser::bytes(lines, Field::Lines)(input)?;
     for _ in 0..upvalues {
         (rest, _) = parser::zero_terminated(Field::UpvalueNames)(rest)?;
