@@ -170,12 +170,12 @@ impl Conversion {
                 model.encode_into(out)
             }
             #[cfg(feature = "luau")]
-            Chunk::Luau(_) => {
+            Chunk::Luau(chunk) => {
                 self.refuse_types("Luau")?;
                 if self.order == Some(ByteOrder::Big) {
                     return Err(write_error!(Unsupported, "Luau bytecode is always little-endian"));
                 }
-                Err(write_error!(Unsupported, "Luau cannot be written"))
+                model!(format_luau, chunk).encode_into(out)
             }
             #[cfg(not(any(feature = "lua5x", feature = "luajit", feature = "luau")))]
             Chunk::Never(never) => match never.0 {},

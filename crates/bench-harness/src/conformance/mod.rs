@@ -7,6 +7,7 @@ mod batch;
 pub mod compare;
 mod listings;
 mod values;
+mod writers;
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -16,7 +17,19 @@ pub use batch::{Batch, Corpus, Sample, Tally};
 use crate::form::Form;
 
 /// Every check, in the order in which they run.
-pub const CHECKS: &[Check] = &[values::CHECK, listings::CHECK, listings::FULL, listings::MARKS];
+pub const CHECKS: &[Check] = &[
+    values::CHECK,
+    listings::CHECK,
+    listings::FULL,
+    listings::MARKS,
+    writers::ROUND_TRIP,
+    writers::STRIP,
+    writers::RETARGET,
+    writers::STOCK,
+    writers::EDIT,
+    writers::RUN,
+    writers::BUILD,
+];
 
 /// One thing that must hold for every chunk.
 #[derive(Debug)]

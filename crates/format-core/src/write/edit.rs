@@ -22,7 +22,7 @@ pub struct Edit<'e> {
 
 impl<'e> Edit<'e> {
     /// Puts `code` before the instruction at `pc`. Jumps to that instruction now go to `code`,
-    /// except that a loop's entry and a fast call still go to the instruction that completes them.
+    /// except that a loop's entry still goes to its loop instruction.
     pub fn insert(pc: Pc, code: &'e Assembler) -> Self {
         Self { pc: Some(pc), removes: false, code: Some(code) }
     }
@@ -206,7 +206,13 @@ impl Subject<'_> {
                 // It might be a jump.
                 require_name(instruction)?;
             }
-            let is_tied = old[pc.index()].tie != Tie::Free;
+            let tie = old[pc.index()].tie;
+            if tie == Tie::Skipped && moved.is_kept && moved.boundary != moved.own {
+                let error =
+                    write_error!(BrokenCode, "a fast call would skip code inserted before {name}");
+                return Err(error.at(pc));
+            }
+            let is_tied = matches!(tie, Tie::Follows | Tie::Capture);
             if let Some(leader) = previous.filter(|i| is_tied && moves.0[i.pc().index()].is_kept) {
                 let skips_less = ties::skips(leader)
                     && moves.boundary(Pc::new(pc.get() + 1)).get() != moved.boundary + 1;

@@ -16,6 +16,8 @@ pub(super) enum Tie {
     Data,
     /// It must directly follow the instruction before it, or be the first.
     Follows,
+    /// A fast call passes over it, and would over code inserted before it.
+    Skipped,
     /// It says what a closure captures.
     Capture,
 }
@@ -35,6 +37,8 @@ pub(super) fn scan(
 ) -> Vec<Word> {
     let mut found = vec![Word { tie: Tie::Data, fault: None }; words];
     let (mut previous, mut captures_left, mut open) = (None, 0, false);
+    // Up to here runs the code that a fast call skips, and its `CALL`.
+    let mut fast_call_end = -1;
     for instruction in code.clone() {
         let (operation, pc) = (instruction.operation(), instruction.pc().index());
         let follows = open
@@ -53,10 +57,14 @@ pub(super) fn scan(
             let fault = missing_leader(instruction, previous, open)
                 .or_else(|| missing_follower(instruction, code.at(next as u32)))
                 .or((captures_left as usize > words - next).then_some("would lack its captures"));
-            Word { tie: if follows { Tie::Follows } else { Tie::Free }, fault }
+            let loose = if pc as i32 <= fast_call_end { Tie::Skipped } else { Tie::Free };
+            Word { tie: if follows { Tie::Follows } else { loose }, fault }
         };
         open = leaves_open_values(operation)
             || open && !takes_open_values(operation) && falls_through(operation);
+        if let Operation::FastCall { call, .. } = operation {
+            fast_call_end = fast_call_end.max(call);
+        }
         previous = Some(instruction);
     }
     for instruction in code.clone() {
@@ -192,7 +200,7 @@ fn missing_target(
 ) -> Option<&'static str> {
     let skip = skips(instruction).then(|| i64::from(instruction.pc().get()) + 2);
     let is_start = |&pc: &u32| {
-        words.get(pc as usize).is_some_and(|word| matches!(word.tie, Tie::Free | Tie::Follows))
+        words.get(pc as usize).is_some_and(|word| !matches!(word.tie, Tie::Data | Tie::Capture))
     };
     let target = u32::try_from(target(instruction).or(skip)?).ok().filter(is_start);
     let Some(target) = target.and_then(|pc| code.at(pc)) else {

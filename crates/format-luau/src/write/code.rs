@@ -1,6 +1,7 @@
 //! Changing a function's code.
 
 use alloc::borrow::Cow;
+use alloc::vec::Vec;
 
 use format_core::internal::{Operation, Prototype};
 use format_core::write::internal::{Edited, Subject};
@@ -22,9 +23,28 @@ impl<'a> Model<'a> {
     ///
     /// The registers, constants, upvalues and children that new code names must exist already.
     pub fn edit(&mut self, id: FunctionId, edits: &[Edit<'_>]) -> Result<(), WriteError> {
+        let edited = self.with_subject(id, |subject| subject.edit(edits))?;
+        let edited = edited.map_err(|error| error.in_function(id))?;
+        self.function_mut(id)?.adopt(edited);
+        Ok(())
+    }
+
+    /// The pcs before which [`edit`](Self::edit) can insert code. The others hold an AUX word or an
+    /// instruction that must follow the one before it, such as a `CAPTURE`.
+    pub fn insertion_points(&mut self, id: FunctionId) -> Result<Vec<Pc>, WriteError> {
+        self.with_subject(id, |subject| subject.insertion_points())
+    }
+
+    fn with_subject<T>(
+        &mut self,
+        id: FunctionId,
+        work: impl FnOnce(&Subject<'_>) -> T,
+    ) -> Result<T, WriteError> {
         self.function_mut(id)?;
-        let Held::Changed(function) = self.held(id)? else { return Ok(()) };
-        let subject = Subject {
+        let Held::Changed(function) = self.held(id)? else {
+            return Err(WriteError::no_function(id));
+        };
+        Ok(work(&Subject {
             code: &function.code,
             lines: &function.lines,
             table: self.table,
@@ -34,10 +54,7 @@ impl<'a> Model<'a> {
             children: function.children.len() as u32,
             object_constants: 0,
             captures: &|closure| self.captures(function, closure).unwrap_or(0),
-        };
-        let edited = subject.edit(edits).map_err(|error| error.in_function(id))?;
-        self.function_mut(id)?.adopt(edited);
-        Ok(())
+        }))
     }
 
     /// Makes the function call the global `handler`, with no arguments, whenever it reaches `pc`.
