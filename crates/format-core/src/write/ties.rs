@@ -168,6 +168,9 @@ fn missing_leader(
         operation if takes_open_values(operation) => {
             open || previous.is_some_and(|previous| !falls_through(previous.operation()))
         }
+        Operation::Call { .. } | Operation::TailCall { .. } | Operation::Return { .. } if open => {
+            return Some("would not take the values that are left for it");
+        }
         _ => true,
     };
     (!has_leader).then_some("would not follow the instruction that it completes")

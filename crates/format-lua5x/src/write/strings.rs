@@ -12,6 +12,8 @@ pub(super) struct SavedStrings<'m> {
     /// The number of the string that starts at each pair of input bytes, or 0. With its size and
     /// terminator a string takes two bytes at least, so no two share an entry.
     by_address: Vec<u32>,
+    /// By address and length, which spares comparing the same slice again.
+    by_slice: BTreeMap<(usize, usize), u32>,
     by_content: BTreeMap<&'m [u8], u32>,
     /// By number, from 1.
     saved: Vec<&'m [u8]>,
@@ -20,7 +22,7 @@ pub(super) struct SavedStrings<'m> {
 impl<'m> SavedStrings<'m> {
     pub(super) fn new(input: &'m [u8], expected: usize) -> Self {
         let (by_address, saved) = (vec![0; input.len() / 2], Vec::with_capacity(expected));
-        Self { input, by_address, by_content: BTreeMap::new(), saved }
+        Self { input, by_address, saved, ..Self::default() }
     }
 
     /// The number under which `text` is stored. If there is none, it takes the next.
@@ -42,11 +44,12 @@ impl<'m> SavedStrings<'m> {
 
     #[inline(never)]
     fn find_or_add_by_content(&mut self, text: &'m [u8]) -> Option<u32> {
-        let found = self.by_content.get(text).copied();
-        if found.is_none() {
+        let next = self.saved.len() as u32 + 1;
+        let number = *(self.by_slice.entry((text.as_ptr().addr(), text.len())))
+            .or_insert_with(|| *self.by_content.entry(text).or_insert(next));
+        if number == next {
             self.saved.push(text);
-            self.by_content.insert(text, self.saved.len() as u32);
         }
-        found
+        (number != next).then_some(number)
     }
 }

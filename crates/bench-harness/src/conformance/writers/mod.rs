@@ -19,7 +19,8 @@ pub(super) const RETARGET: Check =
     Check { name: "retarget", needs_references: false, run: retarget };
 pub(super) const STOCK: Check =
     Check { name: "stock", needs_references: false, run: |batch| Ok(batch.check(stock)) };
-pub(super) const EDIT: Check = Check { name: "edit", needs_references: false, run: padding::check };
+pub(super) const EDIT: Check =
+    Check { name: "edit", needs_references: false, run: |batch| Ok(batch.check(padding::check)) };
 pub(super) const RUN: Check = Check { name: "run-written", needs_references: true, run };
 pub(super) const BUILD: Check =
     Check { name: "run-built", needs_references: true, run: built::check };
@@ -151,8 +152,7 @@ fn run(batch: &Batch) -> Result<Tally> {
     for sample in batch.samples() {
         let chunk = luachunk::parse(&sample.bytes)?;
         let stripped = Conversion::new().with_strip(true).encode(&chunk)?;
-        for (how, bytes) in [("stripped", Some(stripped)), ("edited", padding::padded(&chunk)?)] {
-            let Some(bytes) = bytes else { continue };
+        for (how, bytes) in [("stripped", stripped), ("edited", padding::padded(&chunk)?)] {
             paths.push(folder.path().join(format!("{}-{how}", sample.index)));
             files::write(&paths[paths.len() - 1], bytes)?;
             originals.push((sample, how));

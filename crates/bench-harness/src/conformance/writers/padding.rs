@@ -2,31 +2,23 @@
 //! A jump that is then one word off ends the function.
 
 use anyhow::{Context, Result, ensure};
-use luachunk::write::{Assembler, Conversion, Edit, WriteErrorKind};
+use luachunk::write::{Assembler, Conversion, Edit};
 use luachunk::{Chunk, Format, Function, Meaning, Pc};
 
 use super::{ids, verify, with_model};
-use crate::conformance::{Batch, Sample, Tally, compare};
+use crate::conformance::{Sample, compare};
 
 const WORDS: u32 = 2;
 
-pub(super) fn check(batch: &Batch) -> Result<Tally> {
-    let mut too_long = 0;
-    let mut tally = batch.check(|sample| {
-        too_long += usize::from(!pads_and_unpads(sample)?);
-        Ok(())
-    });
-    tally.notes.extend(
-        (too_long > 0).then(|| format!("{too_long} refused, for a jump that would grow too long")),
-    );
-    Ok(tally)
-}
-
-fn pads_and_unpads(sample: &Sample) -> Result<bool> {
+pub(super) fn check(sample: &Sample) -> Result<()> {
     let chunk = luachunk::parse(&sample.bytes)?;
-    verify(&Conversion::new().with_strip(true).encode(&chunk)?).context("stripped")?;
-    let Some(bytes) = padded(&chunk)? else { return Ok(false) };
-    let edited = verify(&bytes).context("edited")?;
+    let bytes = padded(&chunk)?;
+    // Old Luau compilers write unsound imports in a function of over 1,024 constants.
+    if chunk.format() != Format::Luau || chunk.verify().is_ok() {
+        verify(&Conversion::new().with_strip(true).encode(&chunk)?).context("stripped")?;
+        verify(&bytes).context("edited")?;
+    }
+    let edited = luachunk::parse(&bytes)?;
     let points: Vec<_> = with_model!(&chunk, |model| {
         ids(&chunk).map(|id| model.insertion_points(id)).collect::<Result<_, _>>()?
     });
@@ -48,28 +40,19 @@ fn pads_and_unpads(sample: &Sample) -> Result<bool> {
     compare::same_bytes(&strip(&restored)?, &strip(&sample.bytes)?)?;
     let restored = luachunk::parse(&restored)?;
     (chunk.functions().zip(restored.functions()))
-        .try_for_each(|(old, new)| compare_functions(old, new, &[]))?;
-    Ok(true)
+        .try_for_each(|(old, new)| compare_functions(old, new, &[]))
 }
 
-/// The chunk with all the padding, unless a jump would outgrow its operand.
-pub(super) fn padded(chunk: &Chunk<'_>) -> Result<Option<Vec<u8>>> {
+/// The chunk with all the padding.
+pub(super) fn padded(chunk: &Chunk<'_>) -> Result<Vec<u8>> {
     with_model!(chunk, |model| {
         for function in chunk.functions() {
             let padding = padding(model.assembler(), chunk, function)?;
             let points = model.insertion_points(function.id())?;
             let edits: Vec<_> = points.iter().map(|&pc| Edit::insert(pc, &padding)).collect();
-            match model.edit(function.id(), &edits) {
-                Err(error)
-                    if error.kind() == WriteErrorKind::InvalidOperand
-                        && function.word_count() > 80 =>
-                {
-                    return Ok(None);
-                }
-                other => other?,
-            }
+            model.edit(function.id(), &edits)?;
         }
-        Ok(Some(model.encode()?))
+        Ok(model.encode()?)
     })
 }
 
