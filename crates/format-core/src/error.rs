@@ -175,10 +175,15 @@ impl Error {
         Self { detail: Some(detail.as_ref().into()), ..self }
     }
 
+    /// How far the reading got. A map is applied only to a chunk that was read to its end.
+    pub(crate) fn progress(&self) -> usize {
+        if self.kind == ErrorKind::OpcodeMap { usize::MAX } else { self.offset }
+    }
+
     /// Of two failed readings of the same input, the one that got further.
     pub fn or_further(self, other: Self) -> Self {
         let needed_len = [self.needed_len, other.needed_len].into_iter().flatten().min();
-        if other.offset > self.offset { other } else { self }.with_needed_len(needed_len)
+        if other.progress() > self.progress() { other } else { self }.with_needed_len(needed_len)
     }
 }
 

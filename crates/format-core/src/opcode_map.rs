@@ -33,7 +33,8 @@ impl OpcodeMap {
         Self { entries: Vec::new(), rest_multiplier: 1 }
     }
 
-    /// A map for a Luau build that stores each opcode times `multiplier`, modulo 256.
+    /// A map for a Luau build that stores each opcode times `multiplier`, modulo 256. Chunks of
+    /// the other formats are read as if no map were given.
     ///
     /// Returns `None` for an even multiplier, which would give two opcodes one number.
     pub fn multiplied(multiplier: u8) -> Option<Self> {

@@ -72,6 +72,12 @@ pub fn truncated(at: &[u8], wanted: u64, field: Field) -> nom::Err<Fault> {
     nom::Err::Error(Fault::new(at, ErrorKind::Truncated, field, wanted))
 }
 
+/// Whether more input might have mended it.
+#[doc(hidden)]
+pub fn is_truncation(failure: &Failure) -> bool {
+    matches!(failure, nom::Err::Error(fault) if fault.kind == ErrorKind::Truncated)
+}
+
 /// Restates a failure inside a part of declared size: running out there is no truncation.
 #[doc(hidden)]
 #[cold]

@@ -19,7 +19,7 @@
 //! let names: Vec<_> = main.instructions().filter_map(|i| i.opcode().name()).collect();
 //! assert_eq!(names, ["VARARGPREP", "LOADK", "RETURN", "RETURN"]);
 //! assert!(matches!(main.constants().next(), Some(Constant::String(text)) if text == "hi"));
-//! # Ok::<(), format_core::Error>(())
+//! # Ok::<(), format_lua5x::Error>(())
 //! ```
 
 #![no_std]
@@ -40,6 +40,11 @@ mod view;
 #[cfg(feature = "write")]
 pub mod write;
 
+pub use format_core::{
+    ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
+    Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
+    Register, Status, Str, UpvalueIndex, Variant,
+};
 pub use layout::Layout;
 pub use long_double::LongDouble;
 pub use options::{Options, parse};

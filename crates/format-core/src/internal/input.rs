@@ -30,7 +30,13 @@ pub struct Settings<'o> {
     pub any_signature: bool,
 }
 
-impl Settings<'_> {
+impl<'o> Settings<'o> {
+    /// The caller's map for PUC Lua or LuaJIT. A multiplier is meant for the Luau in a mixed batch.
+    #[inline]
+    pub fn map_unless_multiplied(&self) -> Option<&'o OpcodeMap> {
+        self.opcode_map.filter(|map| map.rest_multiplier <= 1)
+    }
+
     /// Reads a chunk whose signature has `stock` bytes. If any signature will do, a changed one
     /// may have another length, so each is tried.
     #[inline]
@@ -47,7 +53,7 @@ impl Settings<'_> {
         for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock) {
             match read(length) {
                 Ok(chunk) => return Ok(chunk),
-                Err(other) if other.offset() > self.start + 3 * LONGEST_SIGNATURE => {
+                Err(other) if other.progress() > self.start + 3 * LONGEST_SIGNATURE => {
                     error = error.or_further(other)
                 }
                 Err(_) => {}

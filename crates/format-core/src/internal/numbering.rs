@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 
-use super::{Flow, OpcodeTable, Role};
+use super::{Flow, Follower, OpcodeTable, Operation, Role};
 use crate::{Error, ErrorKind, Field, Instruction, Instructions, OpcodeMap, Variant};
 
 /// The opcode table of one chunk.
@@ -47,7 +47,7 @@ impl Numbering {
 
     /// Chooses by the code. `code(n, table)` gives function `n` of `functions`, read by `table`.
     ///
-    /// A glance at the main function settles nearly every chunk. Only when it fails for every
+    /// A glance at two functions settles nearly every chunk. Only when it fails for every
     /// known numbering is all the code weighed, so that a few bad words are not taken for a
     /// renumbering.
     #[inline]
@@ -66,7 +66,13 @@ impl Numbering {
                 .filter(|(table, _)| accepts(table))
                 .map(|(table, variant)| Self::Vendor(table, variant))
         };
-        choose(&|table| code(main, table).passes_a_glance())
+        // A main function often starts with a few opcodes over and over; another adds variety.
+        let other = u32::from(main == 0);
+        let glance = |table| {
+            code(main, table).passes_a_glance()
+                && (functions == 1 || code(other, table).passes_a_glance())
+        };
+        choose(&glance)
             .or_else(|| choose(&|table| mostly_fits((0..functions).map(|n| code(n, table)))))
             .unwrap_or_else(|| Self::Own(Box::new(stock.blanked()), Variant::UnknownOpcodes))
     }
@@ -83,20 +89,34 @@ pub struct Code<'c> {
     pub children: u32,
 }
 
+/// The values that an operand may have: below `end`, and outside the gap that lies between the
+/// registers and the constants of one that can be either.
+#[derive(Clone, Copy)]
+struct Bound {
+    end: u32,
+    gap_start: u32,
+    gap: u32,
+}
+
 impl Code<'_> {
-    /// The first value that is too large, for each role.
     #[inline]
-    fn bounds(&self) -> [u32; Role::COUNT] {
-        let mut bounds = [u32::MAX; Role::COUNT];
-        bounds[Role::Register as usize] = self.registers;
-        bounds[Role::Base as usize] = self.registers + 1;
-        bounds[Role::Constant as usize] = self.constants;
-        bounds[Role::ConstantFrom250 as usize] = self.constants.saturating_add(250);
-        bounds[Role::ConstantFrom256 as usize] = self.constants.saturating_add(256);
-        bounds[Role::ObjectConstant as usize] = self.constants;
-        bounds[Role::NumberConstant as usize] = self.constants;
-        bounds[Role::Upvalue as usize] = self.upvalues;
-        bounds[Role::Child as usize] = self.children;
+    fn bounds(&self) -> [Bound; Role::COUNT] {
+        let below = |end| Bound { end, gap_start: 0, gap: 0 };
+        let split = |first: u32| Bound {
+            end: self.constants.saturating_add(first),
+            gap_start: self.registers,
+            gap: first.saturating_sub(self.registers),
+        };
+        let mut bounds = [below(u32::MAX); Role::COUNT];
+        bounds[Role::Register as usize] = below(self.registers);
+        bounds[Role::Base as usize] = below(self.registers + 1);
+        bounds[Role::Constant as usize] = below(self.constants);
+        bounds[Role::ConstantFrom250 as usize] = split(250);
+        bounds[Role::ConstantFrom256 as usize] = split(256);
+        bounds[Role::ObjectConstant as usize] = below(self.constants);
+        bounds[Role::NumberConstant as usize] = below(self.constants);
+        bounds[Role::Upvalue as usize] = below(self.upvalues);
+        bounds[Role::Child as usize] = below(self.children);
         bounds
     }
 
@@ -108,14 +128,36 @@ impl Code<'_> {
             let info = instruction.info();
             let plain =
                 info.is_known() & !info.runtime_only & (instruction.word() & info.unused_bits == 0);
-            info.slots[..3].iter().fold(plain, |fits, spec| {
-                fits & (instruction.field(spec.bits) < bounds[spec.role as usize])
-            })
+            let in_bounds = info.slots[..3].iter().fold(plain, |fits, spec| {
+                let (value, bound) = (instruction.field(spec.bits), bounds[spec.role as usize]);
+                fits & (value < bound.end) & (value.wrapping_sub(bound.gap_start) >= bound.gap)
+            });
+            in_bounds && (!info.depends_on_its_place || self.is_in_place(instruction))
         };
         let instructions = self.instructions.clone().take(most);
         instructions.fold((0, 0), |(misfits, seen), instruction| {
             (misfits + usize::from(!fits(instruction)), seen + 1)
         })
+    }
+
+    /// Whether it jumps inside the code, and is followed by what it must be.
+    #[inline(never)]
+    fn is_in_place(&self, instruction: Instruction) -> bool {
+        let next_pc = instruction.pc().get() + 1 + u32::from(instruction.aux().is_some());
+        let next = || self.instructions.at(next_pc).map(Instruction::operation);
+        match instruction.info().follower {
+            Follower::Jump => matches!(next(), Some(Operation::Jump { .. })),
+            Follower::Metamethod => matches!(next(), Some(Operation::Metamethod { .. })),
+            Follower::Call => matches!(next(), Some(Operation::Call { .. })),
+            Follower::IterateLoop => matches!(next(), Some(Operation::IterateLoop { .. })),
+            Follower::ExtraArgIfRead if instruction.info().reads_next_word(instruction.word()) => {
+                next() == Some(Operation::ExtraArg)
+            }
+            _ => match instruction.operation().flow() {
+                Flow::Jump(target) | Flow::Branch(target) => (target as u32) < self.words,
+                Flow::Next | Flow::Exit => true,
+            },
+        }
     }
 
     /// Compilers end every function with a return or a tail call, or in Luau a jump back.
@@ -137,13 +179,17 @@ impl Code<'_> {
     }
 }
 
-/// Damage spoils a few instructions; a renumbering spoils every ending or a large share.
+/// Damage spoils a few instructions; a renumbering spoils every ending or a large share, and
+/// leaves children that nothing makes a closure of.
 #[cold]
 fn mostly_fits<'c>(functions: impl Iterator<Item = Code<'c>>) -> bool {
     let (mut misfits, mut seen, mut some_end_properly) = (0, 0, false);
     for code in functions {
         let counts = code.misfits(usize::MAX);
         (misfits, seen) = (misfits + counts.0, seen + counts.1);
+        let is_closure = |i: &Instruction| matches!(i.operation(), Operation::Closure { .. });
+        let closures = code.instructions.clone().filter(is_closure).count();
+        misfits += (code.children as usize).saturating_sub(closures);
         some_end_properly |= code.ends_properly();
     }
     seen == 0 || some_end_properly && (misfits < 3 || misfits * 10 < seen)

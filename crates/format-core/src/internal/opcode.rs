@@ -184,9 +184,10 @@ impl WordFormat {
     ) -> OpInfo {
         let mut slots = [Bits::NONE.literal(); MOST_OPERANDS];
         let mut used = self.opcode_mask as u64;
-        let (mut count, mut typed_slot) = (0, u8::MAX);
+        let (mut count, mut typed_slot, mut jumps) = (0, u8::MAX, false);
         while count < operands.len() {
             slots[count] = operands[count];
+            jumps |= matches!(operands[count].role, Role::Jump | Role::JumpBack | Role::JumpPast);
             used |= operands[count].bits.place();
             if !matches!(operands[count].wants, Wants::Any) {
                 assert!(typed_slot == u8::MAX, "two operands want a kind of constant");
@@ -202,6 +203,7 @@ impl WordFormat {
             operand_count: count as u8,
             owns_next_word: false,
             runtime_only: false,
+            depends_on_its_place: jumps,
             format: self,
             slots,
             operation,
@@ -232,6 +234,8 @@ pub struct OpInfo {
     pub owns_next_word: bool,
     /// The virtual machine makes this opcode for itself; no compiler writes it.
     pub runtime_only: bool,
+    /// It jumps, or needs a certain instruction after it.
+    pub(super) depends_on_its_place: bool,
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
     pub slots: [OperandSpec; MOST_OPERANDS],
@@ -274,6 +278,7 @@ impl OpInfo {
         Self {
             owns_next_word: true,
             follower: self.follower,
+            depends_on_its_place: self.depends_on_its_place,
             ..self.with_extra_arg_if(field, value)
         }
     }
@@ -286,11 +291,11 @@ impl OpInfo {
     /// The opcode reads an `EXTRAARG` when `field` holds `value`.
     pub const fn with_extra_arg_if(self, field: Bits, value: u32) -> Self {
         let (next_word_mask, next_word_pattern) = (field.place() as u32, value << field.shift);
-        Self { next_word_mask, next_word_pattern, follower: Follower::ExtraArgIfRead, ..self }
+        Self { next_word_mask, next_word_pattern, ..self.followed_by(Follower::ExtraArgIfRead) }
     }
 
     pub const fn followed_by(self, follower: Follower) -> Self {
-        Self { follower, ..self }
+        Self { follower, depends_on_its_place: true, ..self }
     }
 
     /// Compilers leave something in `field`, which the virtual machine ignores.

@@ -3,7 +3,7 @@
 use alloc::format;
 
 use format_core::internal::{Settings, Window};
-use format_core::parser::{Parsed, array, byte, bytes, fault, signed};
+use format_core::parser::{Parsed, array, byte, bytes, fault, is_truncation, signed};
 use format_core::{ByteOrder, Error, ErrorKind, Field};
 
 use super::values;
@@ -70,7 +70,7 @@ fn layout(input: &[u8], version: Version, strict: bool) -> Parsed<'_, Layout> {
     match version {
         Version::Lua53 => layout_53(input, stock).or_else(|failure| {
             layout_53(input, Layout { flavour: Flavour::XLua, size_t: 4, ..stock })
-                .map_err(|_| failure)
+                .map_err(|other| if is_truncation(&other) { other } else { failure })
         }),
         Version::Lua54 => layout_53(input, stock),
         _ => layout_55(input, stock),

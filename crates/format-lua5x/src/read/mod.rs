@@ -71,7 +71,7 @@ fn read_body<'a>(
     let (rest, ()) = functions::read(&window, body, layout, &settings.limits, &mut chunk.index)
         .map_err(|failure| window.error(failure, &settings.limits))?;
     chunk.window.close(window.position(rest));
-    chunk.numbering = match settings.opcode_map {
+    chunk.numbering = match settings.map_unless_multiplied() {
         Some(map) => Numbering::custom(stock, map, window.start())?,
         None => {
             let lnum = matches!(layout.flavour, Flavour::Lnum | Flavour::PlainLnum);

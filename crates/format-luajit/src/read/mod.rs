@@ -47,7 +47,7 @@ fn read_after<'a>(
     chunk.window.close(window.position(rest));
 
     let count = chunk.index.entries.len() as u32;
-    chunk.numbering = match settings.opcode_map {
+    chunk.numbering = match settings.map_unless_multiplied() {
         Some(map) => Numbering::custom(stock, map, window.start())?,
         None => Numbering::detect(stock, None, count, count - 1, |id, table| {
             chunk.indexed(id).code_under(table)

@@ -73,6 +73,9 @@ fn strings<'a>(input: &'a [u8], window: &Window<'a>, index: &mut Index) -> Parse
     room(count, 1, Field::StringTable)(rest)?;
     let (mut done, all) = (0, count as usize);
     while done < all {
+        if done > 0 {
+            index.strings.reserve_exact(all - done);
+        }
         // Filling slots is much quicker than pushing them one by one.
         index.strings.resize(all.min(done + TRUSTED_COUNT as usize), 0);
         for position in &mut index.strings[done..] {

@@ -2,7 +2,10 @@
 
 mod support;
 
+mod batch;
+mod carve;
 mod convert;
 mod dump;
 mod list;
 mod scan;
+mod strings;

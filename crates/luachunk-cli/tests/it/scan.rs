@@ -1,13 +1,21 @@
 use std::fs;
+use std::path::Path;
 
 use serde_json::json;
 
-use crate::support::{corpus, run, run_with_input};
+use crate::support::{corpus, rejected, run, run_with_input};
 
 #[test]
 fn field_samples_give_the_expected_rows() {
-    let rows = run(&[&"scan", &"--json", &corpus("field")]).rows();
-    let expected = fs::read_to_string(corpus("field/expected.tsv")).unwrap();
+    assert_eq!(check_folder(&corpus("field")), (0, 51));
+    assert_eq!(check_folder(&rejected()), (1, 7));
+}
+
+/// Compares with the folder's `expected.tsv`, and gives the exit status and the number of rows.
+fn check_folder(folder: &Path) -> (i32, usize) {
+    let scan = run(&[&"scan", &"--json", &folder]);
+    let rows = scan.rows();
+    let expected = fs::read_to_string(folder.join("expected.tsv")).unwrap();
     let mut lines = expected.lines().map(|line| line.split('\t').collect::<Vec<_>>());
     let keys = lines.next().unwrap();
     let mut files = 0;
@@ -22,7 +30,7 @@ fn field_samples_give_the_expected_rows() {
         }
         files += 1;
     }
-    assert!(files > 48);
+    (scan.status, files)
 }
 
 #[test]
@@ -35,4 +43,69 @@ fn a_row_gives_the_machine() {
     });
     assert_eq!((&row["path"], &row["size"]), (&json!("-"), &json!(bytes.len())));
     assert_eq!(row["layout"], layout);
+}
+
+#[test]
+fn a_damaged_row_gives_the_offset() {
+    let row = &run(&[&"scan", &"--json", &rejected().join("probe-53-crlf.luac")]).rows()[0];
+    assert_eq!(row["error_offset"], 6);
+}
+
+#[test]
+fn a_chunk_past_the_first_block_is_read_and_its_trailer_counted() {
+    let chunk = fs::read(corpus("lua51/long-list.luac")).unwrap();
+    assert!(chunk.len() > 64 << 10);
+    let bytes = [b"#!lua\n", &chunk[..], &vec![0; 3 << 20]].concat();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, &bytes).unwrap();
+    for scan in [
+        run(&[&"scan", &"--json", &file.path()]),
+        run_with_input(&[&"scan", &"--json", &"-"], &bytes),
+    ] {
+        let row = &scan.rows()[0];
+        assert_eq!(
+            json!([row["offset"], row["size"], row["trailing"]]),
+            json!([6, chunk.len(), 3 << 20])
+        );
+    }
+    let limited = run(&[&"scan", &"--json", &"--max-size", &"80K", &file.path()]);
+    assert!(limited.rows()[0]["message"].as_str().unwrap().contains("limit of 81920 bytes"));
+}
+
+#[test]
+fn a_private_build_is_read_with_a_format_and_a_map() {
+    let mut bytes = fs::read(corpus("field/probe-51.luac")).unwrap();
+    bytes[..5].copy_from_slice(b"\x1bGam\x07");
+    let folder = tempfile::tempdir().unwrap();
+    let map = folder.path().join("game.map");
+    let scan = |version: &str, text: &str| {
+        fs::write(&map, text).unwrap();
+        run_with_input(
+            &[
+                &"scan",
+                &"--json",
+                &"--format=LUA",
+                &"--format-version",
+                &version,
+                &"--opcode-map",
+                &map,
+                &"-",
+            ],
+            &bytes,
+        )
+    };
+    assert_eq!(scan("5.1", "0 = MOVE\n* = stock").rows()[0]["variant"], "custom");
+    for (failed, words) in [
+        (scan("5.1", "\n0 = MVOE"), "game.map: line 2: `MVOE`"),
+        (scan("5.9", "* = stock"), "it has 5.0, 5.1"),
+    ] {
+        assert_eq!((failed.status, failed.text()), (2, ""));
+        assert!(failed.stderr.contains(words), "{}", failed.stderr);
+    }
+    let roblox = corpus("field/probe-luau6-roblox.luac");
+    assert_eq!(
+        run(&[&"scan", &"--json", &"--opcode-multiplier=227", &roblox]).rows()[0]["variant"],
+        "custom"
+    );
+    assert_eq!(run(&[&"scan", &"--opcode-multiplier=2", &roblox]).status, 2);
 }

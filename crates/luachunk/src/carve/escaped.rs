@@ -69,7 +69,7 @@ fn is_sound(chunk: &Chunk<'_>) -> bool {
     if chunk.format() == Format::Luau {
         return super::luau::is_sound(chunk);
     }
-    signed::has_code(chunk)
+    signed::is_convincing(chunk)
 }
 
 /// The most text between two literals that `..` joins.

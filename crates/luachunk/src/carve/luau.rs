@@ -59,9 +59,7 @@ fn chunk_at<'a>(
 }
 
 pub(super) fn is_sound(chunk: &Chunk<'_>) -> bool {
-    chunk.variant() != Variant::UnknownOpcodes
-        && super::signed::has_code(chunk)
-        && chunk.main().is_vararg()
+    chunk.variant() != Variant::UnknownOpcodes && chunk.main().is_vararg() && chunk.verify().is_ok()
 }
 
 /// Rules out nearly all false starts without building an index. Gives the end of the string table

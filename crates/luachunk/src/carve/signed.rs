@@ -1,11 +1,12 @@
 //! The search for PUC Lua and LuaJIT, by their signatures.
 
 use format_core::Field;
+use format_core::parser::leb128;
 use memchr::memmem;
 
 use super::search::{Attempt, Cursor, Hit, Miss, Window};
 use crate::detect::signed_format;
-use crate::{Chunk, Format};
+use crate::{Chunk, Format, Function, Variant};
 
 pub(super) fn find(window: &Window<'_, '_>, from: usize) -> Option<usize> {
     let starts = memmem::find_iter(window.bytes.get(from..)?, b"\x1bL");
@@ -26,12 +27,12 @@ pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attem
     let reach = next.map_or(usize::MAX, |next| (next - at).max(cursor.allowance()));
     let format = signed_format(&window.bytes[at..]).unwrap_or(Format::Lua);
     let (attempt, end) = match window.read(format, at, reach) {
-        Ok(chunk) if !has_code(&chunk) => (Attempt::Miss, at + chunk.bytes().len()),
+        Ok(chunk) if !is_convincing(&chunk) => (Attempt::Miss, at + chunk.bytes().len()),
         Ok(chunk) => {
             let end = at + chunk.bytes().len();
             (Attempt::Hit(Hit::Plain(chunk)), end)
         }
-        Err(miss) => match worth_waiting_for(window, &miss) {
+        Err(miss) => match worth_waiting_for(window, at, &miss) {
             Some(needed) => return Attempt::Needs(needed),
             None => (Attempt::Miss, miss.offset),
         },
@@ -43,21 +44,34 @@ pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attem
     attempt
 }
 
-/// A header before a run of zeros parses, as one function with nothing in it.
-pub(super) fn has_code(chunk: &Chunk<'_>) -> bool {
+/// A header before zeros parses, as one empty function. So does one before noise, if its lengths
+/// happen to lead to zeros; where no opcode can vouch for it, the rest must look like a whole file.
+pub(super) fn is_convincing(chunk: &Chunk<'_>) -> bool {
+    let is_whole = |function: Function<'_, '_>| {
+        let lines = function.lines().len();
+        // Whatever its number, the RETURN that ends each function of PUC Lua has a B of 1.
+        (lines == 0 || lines == function.word_count() as usize)
+            && function.parameter_count() <= function.frame_size()
+            && function.instructions().last().is_some_and(|last| last.b() == 1)
+    };
+    if chunk.format() == Format::Lua && chunk.variant() == Variant::UnknownOpcodes {
+        return chunk.main().line_defined() == 0 && chunk.functions().all(is_whole);
+    }
     chunk.functions().all(|function| function.word_count() > 0)
 }
 
 /// How far a stream must be read for a candidate that ran past the window, unless it is plainly a
 /// false start. A header followed by noise usually declares some huge part; but of the real parts,
 /// only a string can be noise.
-fn worth_waiting_for(window: &Window<'_, '_>, miss: &Miss) -> Option<usize> {
+fn worth_waiting_for(window: &Window<'_, '_>, at: usize, miss: &Miss) -> Option<usize> {
     const HUGE: usize = 256 << 10;
     const SAMPLE: usize = 1024;
     let needed = miss.needed?;
-    let may_be_noise = matches!(miss.error.field(), Field::String | Field::Table);
-    if may_be_noise || needed - miss.offset < HUGE {
+    if needed - miss.offset < HUGE {
         return Some(needed);
+    }
+    if matches!(miss.error.field(), Field::String | Field::Table) {
+        return Some(needed).filter(|_| has_odd_luajit_function(&window.bytes[at..]) != Some(true));
     }
     let Some(sample) = window.bytes.get(miss.offset..miss.offset + SAMPLE) else {
         return Some(miss.offset + SAMPLE);
@@ -66,4 +80,17 @@ fn worth_waiting_for(window: &Window<'_, '_>, miss: &Miss) -> Option<usize> {
     sample.iter().for_each(|&byte| seen[usize::from(byte)] = true);
     // Noise leaves out about five byte values in a sample; code and tables leave out dozens.
     (seen.iter().filter(|&&seen| !seen).count() > 16).then_some(needed)
+}
+
+/// In LuaJIT nearly any bytes pass for a string constant, so the first function's header decides.
+fn has_odd_luajit_function(bytes: &[u8]) -> Option<bool> {
+    const STRIPPED: u32 = 2;
+    const NEVER_DUMPED: u8 = 0x78;
+    let number = |input| leb128(Field::Functions)(input).ok();
+    let (mut rest, flags) = number(bytes.strip_prefix(b"\x1bLJ")?.get(1..)?)?;
+    if flags & STRIPPED == 0 {
+        rest = number(rest).and_then(|(name, length)| name.get(length as usize..))?;
+    }
+    let &[flags, parameters, frame_size] = number(rest)?.0.first_chunk()?;
+    Some(flags & NEVER_DUMPED != 0 || parameters > frame_size)
 }

@@ -14,6 +14,11 @@ const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 #[inline]
 pub(crate) fn read<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
+    let options = &match options.format {
+        // A first line must not pass for part of a changed signature.
+        Some(_) => options.at(past_first_line(input, options.settings.start)),
+        None => *options,
+    };
     let mut result = read_here(input, options);
     if let Err(error) = result {
         result = read_on(input, options, error);
@@ -85,12 +90,17 @@ pub(crate) fn read_as<'a>(
 #[cold]
 fn read_on<'a>(input: &'a [u8], options: &Options<'_>, error: Error) -> Result<Chunk<'a>, Error> {
     let start = options.settings.start;
+    let chunk_start = past_first_line(input, start);
+    if chunk_start > start {
+        let options = options.at(chunk_start);
+        return read_here(input, &options).map_err(|error| explain(input, &options, error));
+    }
     let past_line = first_line_len(&input[start..]).map(|length| start + length);
     if let Some(past_line) = past_line.filter(|&past_line| past_line > start)
-        && (options.format.is_some() || signed_format(&input[past_line..]).is_some())
+        && options.format.is_some()
+        && let Ok(chunk) = read_here(input, &options.at(past_line))
     {
-        let options = options.at(past_line);
-        return read_here(input, &options).map_err(|error| explain(input, &options, error));
+        return Ok(chunk);
     }
     let error = explain(input, options, error);
     // The input may end in the first line, or too soon after it to show a signature.
@@ -98,6 +108,12 @@ fn read_on<'a>(input: &'a [u8], options: &Options<'_>, error: Error) -> Result<C
         return Err(error.with_needed_len(Some(input.len() as u64 + 1)));
     }
     Err(error)
+}
+
+/// The start of the stock signature that follows a first line, or else `start`.
+fn past_first_line(input: &[u8], start: usize) -> usize {
+    let past_line = first_line_len(&input[start..]).map(|length| start + length);
+    past_line.filter(|&past_line| signed_format(&input[past_line..]).is_some()).unwrap_or(start)
 }
 
 /// What `luaL_loadfilex` skips: a UTF-8 mark, and a line that starts with `#`.

@@ -1,0 +1,54 @@
+use std::fs;
+
+use serde_json::json;
+
+use crate::support::{corpus, run, run_with_input};
+
+#[test]
+fn each_search_gives_exact_rows() {
+    let [lua, luau] = ["51-tplink", "luau13"]
+        .map(|name| fs::read(corpus(&format!("field/probe-{name}.luac"))).unwrap());
+    let literal: String = lua.iter().map(|byte| format!("\\{byte}")).collect();
+    let image = [&[0xFF; 100], &lua[..], &luau, b"load'", literal.as_bytes(), b"'"].concat();
+    let spans = |flag| {
+        let rows = run_with_input(&[&"carve", &"--json", &flag, &"-"], &image).rows();
+        rows.iter()
+            .map(|row| json!([row["offset"], row["size"], row["variant"], row["escaped"]]))
+            .collect::<Vec<_>>()
+    };
+    let plain = json!([100, lua.len(), "tplink", false]);
+    assert_eq!(spans("--quiet"), std::slice::from_ref(&plain));
+    assert_eq!(
+        spans("--luau"),
+        [plain.clone(), json!([100 + lua.len(), luau.len(), "stock", false])]
+    );
+    assert_eq!(
+        spans("--escaped"),
+        [plain, json!([105 + lua.len() + luau.len(), literal.len(), "tplink", true])]
+    );
+}
+
+#[test]
+fn extraction_uses_safe_names_and_overwrites_nothing() {
+    let chunk = fs::read(corpus("field/probe-jit21.luac")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let (image, out) = (folder.path().join("-a b$.bin"), folder.path().join("out"));
+    fs::write(&image, [&[0; 16], &chunk[..], &[0; 3]].concat()).unwrap();
+    fs::create_dir(&out).unwrap();
+    let taken = out.join("_a_b_.bin-0x00000010.luac");
+    fs::write(&taken, "mine").unwrap();
+
+    for _ in 0..2 {
+        let row = &run(&[&"carve", &"--json", &"-o", &out, &image]).rows()[0];
+        assert_eq!(
+            (&row["output"], &row["trailing"]),
+            (&json!(out.join("_a_b_.bin-0x00000010-2.luac")), &json!(3))
+        );
+        assert_eq!(fs::read(row["output"].as_str().unwrap()).unwrap(), chunk);
+    }
+    assert_eq!(
+        (fs::read(&taken).unwrap(), fs::read_dir(&out).unwrap().count()),
+        (b"mine".into(), 2)
+    );
+    assert_eq!(run(&[&"carve", &"-o", &taken, &image]).status, 2);
+}

@@ -1,0 +1,187 @@
+use std::io::{self, Read};
+
+use luachunk::{Carver, Format, Limits, Options, carve, parse};
+
+use crate::support::{chunks, noise, probe};
+use crate::synthetic::{DIALECTS, Dialect};
+
+type Spans = Vec<(usize, usize)>;
+
+fn in_slice(carver: Carver<'_>, image: &[u8]) -> Spans {
+    carver.carve(image).map(|chunk| (chunk.offset(), chunk.bytes().len())).collect()
+}
+
+fn in_stream(carver: Carver<'_>, image: impl Read) -> Spans {
+    let mut spans = Vec::new();
+    let found = carver.carve_stream(image, |carved| {
+        spans.push((carved.offset() as usize, carved.size()));
+        Ok(())
+    });
+    found.map(|_| spans).unwrap()
+}
+
+/// Every chunk of the corpus that `wanted` accepts, between noise and decoy headers.
+fn image(wanted: impl Fn(Format) -> bool) -> (Vec<u8>, Spans) {
+    let mut random = fastrand::Rng::with_seed(4);
+    let (mut image, mut planted) = (Vec::new(), Vec::new());
+    for (_, bytes) in chunks() {
+        let chunk = parse(&bytes).unwrap();
+        image.extend(DIALECTS[random.usize(..DIALECTS.len())].header());
+        let length = random.usize(8..2000);
+        image.extend(noise(&mut random, length));
+        if wanted(chunk.format()) {
+            planted.push((image.len(), chunk.bytes().len()));
+            image.extend(chunk.bytes());
+        }
+    }
+    (image, planted)
+}
+
+#[test]
+fn every_planted_chunk_is_found_and_nothing_else() {
+    let (image, planted) = image(|format| format != Format::Luau);
+    assert_eq!(in_slice(Carver::new(), &image), planted);
+    assert_eq!(in_stream(Carver::new(), &image[..]), planted);
+}
+
+#[test]
+fn luau_is_found_only_on_request() {
+    let (image, planted) = image(|format| format == Format::Luau);
+    assert_eq!(carve(&image).count(), 0);
+    assert_eq!(in_slice(Carver::new().with_luau(true), &image), planted);
+    assert_eq!(in_stream(Carver::new().with_luau(true), &image[..]), planted);
+}
+
+#[test]
+fn luau_that_fails_the_verifier_is_not_found() {
+    let mut bytes = probe("luau6");
+    assert_eq!(in_slice(Carver::new().with_luau(true), &bytes), [(0, bytes.len())]);
+    // Register 200 of an instruction too far in for detection to notice.
+    let main = parse(&bytes).unwrap().main().instructions().nth(14).unwrap().pc().index();
+    let at = parse(&bytes).unwrap().main().code_offset() + 4 * main + 1;
+    bytes[at] = 200;
+    assert_eq!(in_slice(Carver::new().with_luau(true), &bytes), []);
+}
+
+#[test]
+fn a_chunk_is_found_wherever_a_block_ends_in_it() {
+    let carver = Carver::new().with_luau(true).with_escaped(true);
+    let escaped = [b"'", &decimal(&probe("54"))[..], b"'"].concat();
+    for (bytes, quote) in [(probe("55"), 0), (probe("jit21"), 0), (probe("luau6"), 0), (escaped, 1)]
+    {
+        for before_the_end in (0..80).step_by(3).chain([700, bytes.len() - 1, bytes.len()]) {
+            let start = (128 << 10) - before_the_end;
+            let image = io::repeat(0xFF).take(start as u64).chain(&bytes[..]).chain(&[0xFF; 9][..]);
+            assert_eq!(in_stream(carver, image), [(start + quote, bytes.len() - 2 * quote)]);
+        }
+    }
+}
+
+#[test]
+fn a_large_chunk_is_followed_even_through_noise() {
+    let payload = noise(&mut fastrand::Rng::with_seed(5), 1 << 20);
+    for dialect in DIALECTS {
+        let bytes = dialect.chunk(&[payload.clone()], 100_000, 1);
+        let carver = Carver::new().with_luau(dialect == Dialect::Luau);
+        assert_eq!(
+            in_stream(carver, (&[0xFF; 7][..]).chain(&bytes[..])),
+            [(7, bytes.len())],
+            "{dialect:?}"
+        );
+        let limits = Limits::new().with_max_size(bytes.len() - 1);
+        assert_eq!(
+            in_stream(carver.with_options(Options::new().with_limits(limits)), &bytes[..]),
+            []
+        );
+    }
+}
+
+#[test]
+fn a_chunk_in_a_string_of_another_is_found_too() {
+    let inner = probe("jit21");
+    let outer = Dialect::Lua54.chunk(std::slice::from_ref(&inner), 0, 1);
+    let at = parse(&outer).unwrap().strings().next().unwrap().1.offset();
+    assert_eq!(in_slice(Carver::new(), &outer), [(0, outer.len()), (at, inner.len())]);
+    let only = Carver::new().with_options(Options::new().with_format(Format::LuaJit));
+    assert_eq!(in_slice(only, &outer), [(at, inner.len())]);
+}
+
+#[test]
+fn a_header_before_padding_is_no_chunk() {
+    for dialect in DIALECTS {
+        for fill in [0, 0x80, 0xFF] {
+            let image = [dialect.header(), &[fill; 4096]].concat();
+            assert_eq!(in_slice(Carver::new().with_luau(true), &image), [], "{dialect:?}");
+        }
+    }
+}
+
+#[test]
+fn near_misses_do_not_hide_a_chunk() {
+    // Each start is a string constant of the one before, and claims all that follow as constants.
+    let start = [Dialect::Lua51.header(), &[0; 20], &[0xFF, 0x7F, 0, 0]].concat();
+    let entry = [&[4, start.len() as u8, 0, 0, 0], &start[..]].concat();
+    let mut image = entry.repeat(40_000);
+    let planted = (image.len() + 1, probe("51").len());
+    image.extend([&[0xEE], &probe("51")[..]].concat());
+    assert_eq!(in_slice(Carver::new(), &image), [planted]);
+    assert_eq!(in_stream(Carver::new(), &image[..]), [planted]);
+}
+
+#[test]
+fn a_stream_of_false_starts_takes_little_memory() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let decoys = DIALECTS[..4].iter().cycle().take(400);
+    let image: Vec<_> =
+        decoys.flat_map(|d| [d.header(), &noise(&mut random, 20_000)].concat()).collect();
+    let counted =
+        allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), &image[..]), []));
+    assert!(counted.bytes_max < image.len() as u64 / 2, "{}", counted.bytes_max);
+}
+
+fn decimal(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().flat_map(|byte| format!("\\{byte}").into_bytes()).collect()
+}
+
+#[test]
+fn each_spelling_of_a_literal_is_decoded() {
+    let bytes = probe("51");
+    let spell = |letter: &dyn Fn(u8) -> Vec<u8>| -> Vec<u8> {
+        bytes.iter().flat_map(|&b| letter(b)).collect()
+    };
+    let (first, second) = bytes.split_at(2);
+    let spellings = [
+        decimal(&bytes),
+        spell(&|byte| format!("\\x{byte:02X}").into()),
+        spell(&|byte| match byte {
+            b'a'..=b'z' | b'L' | b'\'' => vec![byte],
+            7..=13 => vec![b'\\', b"abtnvfr"[usize::from(byte) - 7]],
+            0x1B => br"\u{1b}".into(),
+            _ => format!("\\{byte:03}").into(),
+        }),
+        // Lua 5.1's `%q` leaves most bytes as they are.
+        spell(&|byte| match byte {
+            b'"' | b'\\' | b'\n' => vec![b'\\', byte],
+            b'\r' => br"\r".into(),
+            0 => br"\000".into(),
+            _ => vec![byte],
+        }),
+        [&decimal(first), &b"\\z\n  "[..], &decimal(second)].concat(),
+        [&decimal(first), &b"\" ..\n  \""[..], &decimal(second)].concat(),
+    ];
+    for (index, text) in spellings.iter().enumerate() {
+        let source = [&b"local s = '\\27Lua' loadstring(\""[..], text, b"\\0\")()"].concat();
+        let found: Vec<_> = Carver::new().carve_escaped(&source).collect();
+        assert_eq!(found.len(), 1, "spelling {index}");
+        assert_eq!(
+            (found[0].offset(), found[0].size(), found[0].bytes()),
+            (31, text.len(), &bytes[..])
+        );
+        assert_eq!(in_stream(Carver::new().with_escaped(true), &source[..]), [(31, text.len())]);
+        assert_eq!(in_stream(Carver::new(), &source[..]), []);
+    }
+    assert_eq!(Carver::new().carve_escaped(&decimal(&bytes)).count(), 1);
+    let luau = [b"\"", &decimal(&probe("luau6"))[..], b"\""].concat();
+    assert_eq!(Carver::new().carve_escaped(&luau).count(), 0);
+    assert_eq!(Carver::new().with_luau(true).carve_escaped(&luau).count(), 1);
+}
