@@ -53,8 +53,9 @@ fn a_damaged_row_gives_the_offset() {
 
 #[test]
 fn a_chunk_past_the_first_block_is_read_and_its_trailer_counted() {
-    let chunk = fs::read(corpus("lua51/long-list.luac")).unwrap();
-    assert!(chunk.len() > 64 << 10);
+    // The 11 bytes of the source name become 100,000.
+    let probe = fs::read(corpus("field/probe-51-i386.luac")).unwrap();
+    let chunk = [&probe[..12], &100_000_u32.to_le_bytes(), &[b'x'; 100_000], &probe[27..]].concat();
     let bytes = [b"#!lua\n", &chunk[..], &vec![0; 3 << 20]].concat();
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, &bytes).unwrap();
