@@ -12,3 +12,5 @@ mod map_file;
 mod private_builds;
 mod strings;
 mod verdicts;
+#[cfg(feature = "write")]
+mod write;
