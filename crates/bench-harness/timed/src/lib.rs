@@ -4,18 +4,24 @@
 
 use std::hint::black_box;
 
+use luachunk::write::Conversion;
 use luachunk::{Constant, Error, Format, Function};
 
 /// Does some work on a chunk and returns its checksum.
 pub type Workload = fn(&[u8]) -> Result<u64, Error>;
 
 /// Every workload, by name.
-pub const WORKLOADS: &[(&str, Workload)] = &[("parse", parse), ("walk", walk)];
+pub const WORKLOADS: &[(&str, Workload)] = &[("parse", parse), ("walk", walk), ("strip", strip)];
 
 fn parse(bytes: &[u8]) -> Result<u64, Error> {
     let chunk = luachunk::parse(bytes)?;
     // All of the index has to be built, not only the part that the checksum needs.
     Ok(black_box(&chunk).main().frame_size().into())
+}
+
+fn strip(bytes: &[u8]) -> Result<u64, Error> {
+    let stripped = Conversion::new().with_strip(true).encode(&luachunk::parse(bytes)?);
+    Ok(black_box(stripped.expect("a chunk fits its own layout")).len() as u64)
 }
 
 fn walk(bytes: &[u8]) -> Result<u64, Error> {
