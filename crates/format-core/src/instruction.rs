@@ -243,8 +243,15 @@ impl<'c> Instructions<'c> {
     #[doc(hidden)]
     #[inline]
     pub fn at(&self, pc: u32) -> Option<Instruction> {
-        let rest = self.rest.get((pc as usize).checked_mul(self.width())?..)?;
-        Self { rest, pc, ..*self }.next()
+        self.starting_at(pc).next()
+    }
+
+    /// The code from `pc` on. `self` must be unread.
+    #[doc(hidden)]
+    #[inline]
+    pub fn starting_at(&self, pc: u32) -> Self {
+        let rest = self.rest.get((pc as usize).saturating_mul(self.width())..).unwrap_or_default();
+        Self { rest, pc, ..*self }
     }
 
     #[inline]

@@ -35,6 +35,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `lua5x`, `luajit`, `luau` | on | That format, and the module of the same name |
+//! | `hash` | on | The import hash, which needs the `sha2` crate |
 //! | `std` | on | Carving a stream, and run-time choice of SIMD. Without it the crate needs only `alloc` |
 //! | `write` | off | The `write` modules: strip, convert, edit and build |
 
@@ -72,9 +73,12 @@ pub use format_luajit as luajit;
 #[cfg(feature = "luau")]
 pub use format_luau as luau;
 
+#[cfg(feature = "hash")]
+pub use analysis::ImportHash;
 pub use analysis::{
-    Block, BlockIndex, Captures, Closure, Closures, ControlFlow, Edge, EdgeKind, Finding, Findings,
-    LocalTable, Rule, UpvalueOrigin, UpvalueTable,
+    Arguments, Block, BlockIndex, Call, CallTable, Calls, Captures, Closure, Closures, ControlFlow,
+    Edge, EdgeKind, Expression, ExpressionKind, Finding, Findings, Imports, LocalTable, Rule,
+    UnknownOpcodes, UpvalueOrigin, UpvalueTable,
 };
 #[cfg(feature = "std")]
 pub use carve::Carved;

@@ -171,9 +171,7 @@ impl fmt::Display for Finding {
             None => f.write_str("the function ")?,
         }
         match self.fault {
-            Fault::UnknownOpcodes => f.write_str(
-                "the opcodes are numbered in an unknown way, so the code needs an opcode map",
-            ),
+            Fault::UnknownOpcodes => crate::UnknownOpcodes.fmt(f),
             Fault::Plain(_, text) => f.write_str(text),
             Fault::Missing(_, thing, index, count) => {
                 // Operands that count down, or have a sign, wrap round.
