@@ -1,5 +1,6 @@
 //! JSON that loses nothing. A value that JSON cannot hold becomes an object that says what it is.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
@@ -99,5 +100,20 @@ impl Serialize for Float {
         object.serialize_entry("float", name)?;
         object.serialize_entry("bits", &Hex(&self.0.to_be_bytes()))?;
         object.end()
+    }
+}
+
+/// An array that holds one item at a time. It can be written once.
+pub(crate) struct Array<'x, T>(RefCell<Box<dyn Iterator<Item = T> + 'x>>);
+
+impl<'x, T> Array<'x, T> {
+    pub(crate) fn new(items: impl Iterator<Item = T> + 'x) -> Self {
+        Self(RefCell::new(Box::new(items)))
+    }
+}
+
+impl<T: Serialize> Serialize for Array<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(&mut *self.0.borrow_mut())
     }
 }

@@ -89,7 +89,7 @@ pub use format_core::{
     Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
     Register, Status, Str, UpvalueIndex, Variant,
 };
-pub use listing::Listing;
+pub use listing::{Dot, Listing};
 pub use map_file::{OpcodeMapError, parse_opcode_map};
 pub use options::{Options, parse};
 pub use strings::{StringKind, Strings};

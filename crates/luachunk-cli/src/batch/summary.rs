@@ -16,6 +16,8 @@ pub(crate) struct Summary {
     pub bytes: u64,
     /// Links, pipes and devices inside folders.
     pub skipped: u64,
+    /// Chunks that `verify` has findings on.
+    pub unsound: u64,
     pub exit: Exit,
     chunks: BTreeMap<Version, u64>,
     others: BTreeMap<&'static str, u64>,
@@ -35,6 +37,7 @@ impl Summary {
     pub(super) fn add(&mut self, other: Self) {
         self.files += other.files;
         self.bytes += other.bytes;
+        self.unsound += other.unsound;
         self.exit = self.exit.max(other.exit);
         other.chunks.into_iter().for_each(|(key, n)| *self.chunks.entry(key).or_default() += n);
         other.others.into_iter().for_each(|(key, n)| *self.others.entry(key).or_default() += n);
@@ -54,6 +57,9 @@ impl Summary {
                 self.chunks.iter().map(|(version, n)| format!("{version}: {n}")).collect();
             text +=
                 &format!("{:>8} ok ({})\n", self.chunks.values().sum::<u64>(), versions.join(", "));
+        }
+        if self.unsound > 0 {
+            text += &format!("{:>8} of them unsound\n", self.unsound);
         }
         for (status, count) in &self.others {
             text += &format!("{count:>8} {status}\n");

@@ -1,8 +1,7 @@
 use std::io::{self, IsTerminal, Write};
 
-use luachunk::{Chunk, FunctionId};
-
-use crate::exit::{Exit, Failure, Outcome};
+use super::pick::Pick;
+use crate::exit::{Exit, Outcome};
 use crate::reading::OneFile;
 
 /// Disassemble a chunk, as `luac -l`, `luajit -bl` or Luau's compiler would
@@ -21,7 +20,7 @@ pub(crate) struct List {
     explain: bool,
 
     /// List one function: its number in file order, from 0, or `main`
-    #[arg(long, value_name = "N", value_parser = parse_pick)]
+    #[arg(long, value_name = "N")]
     function: Option<Pick>,
 
     /// When to use colour. `auto` means on a terminal, unless NO_COLOR is set
@@ -30,19 +29,6 @@ pub(crate) struct List {
 
     #[command(flatten)]
     file: OneFile,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Pick {
-    Main,
-    Number(u32),
-}
-
-fn parse_pick(text: &str) -> Result<Pick, &'static str> {
-    match text {
-        "main" => Ok(Pick::Main),
-        _ => text.parse().map(Pick::Number).or(Err("expected a function's number, or `main`")),
-    }
 }
 
 impl List {
@@ -60,7 +46,7 @@ impl List {
                 listing = listing.with_path(self.file.path.as_os_str().as_encoded_bytes());
             }
             if let Some(pick) = self.function {
-                listing = listing.with_function(self.find(chunk, pick)?);
+                listing = listing.with_function(pick.find(chunk, &self.file.path)?);
             }
             listing.write_to(&mut out)?;
             out.flush()?;
@@ -77,14 +63,5 @@ impl List {
                 is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
             }
         }
-    }
-
-    fn find(&self, chunk: &Chunk<'_>, pick: Pick) -> Result<FunctionId, Failure> {
-        let Pick::Number(number) = pick else { return Ok(chunk.main().id()) };
-        chunk.function(FunctionId::new(number)).map(|function| function.id()).ok_or_else(|| {
-            let last = chunk.functions().len() - 1;
-            let message = format!("there is no function {number}; they run from 0 to {last}");
-            Failure::at(&self.file.path, Exit::UsageOrIo, message)
-        })
     }
 }

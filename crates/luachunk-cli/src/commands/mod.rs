@@ -1,13 +1,18 @@
 //! One module for each command.
 
+mod calls;
 mod carve;
+mod cfg;
 mod completions;
 mod convert;
 mod dump;
+mod imports;
 mod list;
+mod pick;
 mod scan;
 mod strings;
 mod strip;
+mod verify;
 
 use crate::exit::Outcome;
 
@@ -15,11 +20,19 @@ use crate::exit::Outcome;
 pub(crate) enum Command {
     Scan(scan::Scan),
 
+    Verify(verify::Verify),
+
     Strings(strings::Strings),
+
+    Imports(imports::Imports),
+
+    Calls(calls::Calls),
 
     List(list::List),
 
     Dump(dump::Dump),
+
+    Cfg(cfg::Cfg),
 
     Carve(carve::Carve),
 
@@ -35,11 +48,19 @@ impl Command {
         match self {
             Self::Scan(command) => command.run(),
 
+            Self::Verify(command) => command.run(),
+
             Self::Strings(command) => command.run(),
+
+            Self::Imports(command) => command.run(),
+
+            Self::Calls(command) => command.run(),
 
             Self::List(command) => command.run(),
 
             Self::Dump(command) => command.run(),
+
+            Self::Cfg(command) => command.run(),
 
             Self::Carve(command) => command.run(),
 

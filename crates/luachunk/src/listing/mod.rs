@@ -1,5 +1,6 @@
 //! Disassembly in the style of each format's own tool.
 
+mod dot;
 mod explain;
 
 use alloc::vec::Vec;
@@ -10,6 +11,7 @@ use format_core::internal::listing::{Bounds, Listed, Place, Printer, Sink, Stopp
 use format_core::{FunctionId, Instruction};
 
 use crate::{Chunk, Function};
+pub use dot::Dot;
 use explain::Explainer;
 
 impl<'a> Chunk<'a> {

@@ -4,7 +4,7 @@ use luachunk::{Chunk, Function, Meaning, Operand};
 use serde::Serialize;
 
 use super::function::CaptureRow;
-use super::stream::Array;
+use crate::json::Array;
 
 #[derive(Serialize)]
 pub(super) struct InstructionRow {

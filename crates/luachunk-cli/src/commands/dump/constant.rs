@@ -3,8 +3,8 @@
 use luachunk::{Constant, ConstantIndex, Function, Str};
 use serde::Serialize;
 
-use super::stream::{Array, LongStrings, Text};
-use crate::json::{Float, Hex, Integer};
+use super::stream::{LongStrings, Text};
+use crate::json::{Array, Float, Hex, Integer};
 
 #[derive(Serialize)]
 pub(super) struct ConstantRow<'x> {

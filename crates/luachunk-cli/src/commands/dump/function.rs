@@ -7,7 +7,8 @@ use super::Context;
 use super::code::{self, BlockRow, ClosureRow, InstructionRow};
 use super::constant::{self, ConstantRow};
 use super::own::OwnFunction;
-use super::stream::{Array, Name, Source, Text};
+use super::stream::{Name, Source, Text};
+use crate::json::Array;
 
 #[derive(Serialize)]
 pub(super) struct FunctionRow<'x> {

@@ -13,10 +13,10 @@ use serde::Serialize;
 
 use super::scan::LayoutRow;
 use crate::exit::{Exit, Outcome};
-use crate::json::{self, Bytes};
+use crate::json::{self, Array, Bytes};
 use crate::reading::OneFile;
 use function::FunctionRow;
-use stream::{Array, LongStrings};
+use stream::LongStrings;
 
 /// Print everything in a chunk as one JSON document
 #[derive(Debug, clap::Args)]

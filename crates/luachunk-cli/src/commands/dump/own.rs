@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::Context;
 use super::constant::StringRow;
-use super::stream::{Array, Name};
-use crate::json::{Hex, Integer};
+use super::stream::Name;
+use crate::json::{Array, Hex, Integer};
 
 #[derive(Serialize)]
 #[serde(untagged)]

@@ -8,21 +8,6 @@ use serde::{Serialize, Serializer};
 
 use crate::json::Bytes;
 
-/// An array that holds one item at a time. It can be written once.
-pub(super) struct Array<'x, T>(RefCell<Box<dyn Iterator<Item = T> + 'x>>);
-
-impl<'x, T> Array<'x, T> {
-    pub(super) fn new(items: impl Iterator<Item = T> + 'x) -> Self {
-        Self(RefCell::new(Box::new(items)))
-    }
-}
-
-impl<T: Serialize> Serialize for Array<'_, T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(&mut *self.0.borrow_mut())
-    }
-}
-
 /// The offsets of the long strings that have been written.
 ///
 /// A chunk can refer to one string any number of times. Writing a long one only once keeps the

@@ -152,7 +152,10 @@ fn constant(value: Constant<'_>, f: &mut Formatter<'_>) -> fmt::Result {
             f.write_str(if text.len() > MOST_BYTES { "\"..." } else { "\"" })
         }
         #[cfg(feature = "lua5x")]
-        Constant::LongDouble(value) => write!(f, "{:?}", value.to_f64()),
+        Constant::LongDouble(value) => match value.to_f64() {
+            Some(value) => write!(f, "{value:?}"),
+            None => f.write_char('?'),
+        },
         #[cfg(feature = "luajit")]
         Constant::Int64(value) => write!(f, "{value}LL"),
         #[cfg(feature = "luajit")]
