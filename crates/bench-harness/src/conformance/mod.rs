@@ -29,6 +29,7 @@ pub const CHECKS: &[Check] = &[
     writers::EDIT,
     writers::RUN,
     writers::BUILD,
+    writers::BREAKPOINTS,
 ];
 
 /// One thing that must hold for every chunk.

@@ -92,6 +92,37 @@ impl<'a> Model<'a> {
         result
     }
 
+    /// Sets a [breakpoint](Self::set_breakpoint) in each function that has code on `line`, at the
+    /// first instruction there that can take one, and gives their number. After a failure, those
+    /// in earlier functions stay.
+    pub fn set_line_breakpoint(
+        &mut self,
+        line: u32,
+        handler: &'a str,
+    ) -> Result<usize, WriteError> {
+        let mut count = 0;
+        for id in self.ids() {
+            let has_line = match self.held(id)? {
+                Held::Stored(view) => view.lines().any(|other| other == line),
+                Held::Changed(function) => function.lines.contains(&line),
+            };
+            if !has_line {
+                continue;
+            }
+            let points = self.insertion_points(id)?;
+            let function = self.function_mut(id)?;
+            let fits = |pc: &Pc| {
+                function.lines.get(pc.index()) == Some(&line) && points.binary_search(pc).is_ok()
+            };
+            let first = function.reached_pcs().find(fits);
+            if let Some(pc) = first {
+                self.set_breakpoint(id, pc, handler)?;
+                count += 1;
+            }
+        }
+        Ok(count)
+    }
+
     /// How many `CAPTURE`s must follow `closure`.
     fn captures(&self, parent: &Function<'_>, closure: Instruction) -> Option<u32> {
         let Operation::Closure { prototype, .. } = closure.operation() else { return None };
@@ -125,21 +156,26 @@ impl Function<'_> {
         }
     }
 
+    /// The instructions that run whether or not a fast call succeeds.
+    fn reached_pcs(&self) -> impl Iterator<Item = Pc> {
+        let mut last_skipped = -1;
+        let is_reached = move |instruction: &Instruction| {
+            let is_reached = i64::from(instruction.pc().get()) > last_skipped;
+            if let Operation::FastCall { call, .. } = instruction.operation() {
+                last_skipped = last_skipped.max(call.into());
+            }
+            is_reached
+        };
+        self.instructions().filter(is_reached).map(Instruction::pc)
+    }
+
     /// A register above all that the function's own code uses.
     fn register_for_breakpoint(&self, pc: Pc) -> Result<u8, WriteError> {
-        if pc.index() >= self.code.len() / 4 {
+        if !self.instructions().any(|instruction| instruction.pc() == pc) {
             return Err(write_error!(InvalidReference, "no instruction starts there"));
         }
-        for before in self.instructions().take_while(|instruction| instruction.pc() < pc) {
-            if let Operation::FastCall { call, .. } = before.operation()
-                && i64::from(pc.get()) <= call.into()
-            {
-                let (name, start) = (before.opcode(), before.pc());
-                return Err(write_error!(
-                    BrokenCode,
-                    "the {name} at pc {start} would skip the breakpoint; set it there instead"
-                ));
-            }
+        if !self.reached_pcs().any(|reached| reached == pc) {
+            return Err(write_error!(BrokenCode, "a fast call would skip the breakpoint"));
         }
         match self.breakpoint_register.unwrap_or(self.frame_size) {
             u8::MAX => Err(write_error!(DoesNotFit, "no register is left for a breakpoint")),

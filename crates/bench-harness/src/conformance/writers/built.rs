@@ -11,6 +11,9 @@ use crate::conformance::{Batch, Corpus, Tally, compare};
 use crate::{files, process};
 
 pub(super) fn check(batch: &Batch) -> Result<Tally> {
+    if batch.form().is_luau() {
+        return super::luau::built(batch);
+    }
     let sample = batch.samples().first().filter(|_| batch.corpus() == Corpus::Small);
     let Some(like) = sample.and_then(|sample| luachunk::lua5x::parse(&sample.bytes).ok()) else {
         return Ok(Tally::default());

@@ -1,6 +1,7 @@
 //! What we write is what the references write, and they load and run it.
 
 mod built;
+mod luau;
 mod padding;
 
 use anyhow::{Result, bail, ensure};
@@ -24,6 +25,8 @@ pub(super) const EDIT: Check =
 pub(super) const RUN: Check = Check { name: "run-written", needs_references: true, run };
 pub(super) const BUILD: Check =
     Check { name: "run-built", needs_references: true, run: built::check };
+pub(super) const BREAKPOINTS: Check =
+    Check { name: "run-paused", needs_references: true, run: luau::breakpoints };
 
 /// Evaluates `$body` with `$model` bound to the editable model of a chunk of any format.
 macro_rules! with_model {
@@ -91,10 +94,9 @@ fn stores_other_constants(ours: &Chunk<'_>, theirs: &Chunk<'_>) -> bool {
         .any(|(ours, theirs)| ours.constants().ne(theirs.constants()))
 }
 
-/// Luau's compiler writes other code at `-g0`, so there its output is nothing to compare with.
 fn strip(batch: &Batch) -> Result<Tally> {
     if batch.form().is_luau() {
-        return Ok(Tally::default());
+        return luau::strip(batch);
     }
     let twin = Form { stripped: true, ..batch.form().clone() };
     converts_to(batch, &twin, Conversion::new().with_strip(true))

@@ -158,3 +158,21 @@ fn a_breakpoint_calls_its_handler_above_the_frame_or_changes_nothing() {
         assert!(refused.iter().any(|refused| refused == name), "{name}");
     }
 }
+
+#[test]
+fn a_line_breakpoint_goes_into_each_function_on_that_line() {
+    let bytes = sample("luau13/types.luac");
+    let chunk = parse(&bytes).unwrap();
+    let mut model = Model::from(&chunk);
+    // A comment, the body of `typed`, which the compiler also inlined, and the call of it.
+    let counts = [2, 5, 9].map(|line| model.set_line_breakpoint(line, "pause").unwrap());
+    assert_eq!(counts, [0, 2, 1]);
+    for (function, line) in chunk.functions().zip([5, 9]) {
+        let first = function.lines().position(|other| other == line).unwrap();
+        let edited = model.function_mut(function.id()).unwrap();
+        let call = edited.instructions().find(|i| i.pc().index() == first).unwrap();
+        assert_eq!(edited.constants()[call.aux().unwrap() as usize], Constant::string("pause"));
+    }
+    model.strip();
+    assert_eq!(model.set_line_breakpoint(5, "pause"), Ok(0));
+}
