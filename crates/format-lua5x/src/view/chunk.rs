@@ -144,7 +144,17 @@ impl<'a> Chunk<'a> {
 
     #[inline(always)]
     pub(crate) fn string(&self, input: &'a [u8]) -> Parsed<'a, Option<Str<'a>>> {
-        let (rest, text) = values::string(input, &self.layout, Field::String)?;
+        self.string_as(input, &self.layout)
+    }
+
+    /// `layout` is the chunk's own, which a caller may know as a constant.
+    #[inline(always)]
+    pub(crate) fn string_as(
+        &self,
+        input: &'a [u8],
+        layout: &Layout,
+    ) -> Parsed<'a, Option<Str<'a>>> {
+        let (rest, text) = values::string(input, layout, Field::String)?;
         let bytes = match text {
             Text::Absent => None,
             Text::Here(bytes) => Some(bytes),

@@ -47,12 +47,6 @@ impl Constants<'_, '_> {
     pub fn offset(&self) -> usize {
         self.chunk.window.origin.offset(self.rest)
     }
-
-    #[cfg(feature = "write")]
-    #[inline(always)]
-    pub(crate) fn next_tag(&self) -> Option<u8> {
-        self.rest.first().copied()
-    }
 }
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {

@@ -17,6 +17,7 @@ use super::output::Output;
 use super::parts::{Held, Parts, pack_lines};
 use super::strings::SavedStrings;
 use super::{Model, header};
+use crate::Layout;
 use crate::Version::{Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
 use crate::layout::Flavour;
 
@@ -30,6 +31,21 @@ pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
     if layout != original {
         header::check(&layout, &original)?;
     }
+    // The usual machines each get a copy of the encoder in which all widths are constants.
+    let is_common = layout == original && layout == Layout::common(layout.version, 8);
+    let encode = match layout.version {
+        Lua51 if is_common => encode::<0x51>,
+        Lua52 if is_common => encode::<0x52>,
+        Lua53 if is_common => encode::<0x53>,
+        Lua54 if is_common => encode::<0x54>,
+        Lua55 if is_common => encode::<0x55>,
+        _ => encode::<0>,
+    };
+    encode(model, out)
+}
+
+fn encode<const COMMON: u8>(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
+    let (layout, original) = (model.layout, model.original_layout());
     let saved = match model.chunk {
         Some(chunk) if layout.version == Lua55 => {
             SavedStrings::new(chunk.bytes(), chunk.index.strings.len())
@@ -37,7 +53,7 @@ pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
         _ => SavedStrings::default(),
     };
     let renumbering;
-    let mut encoder = Encoder {
+    let mut encoder = Encoder::<COMMON> {
         model,
         renumbering: None,
         output: Output {
@@ -58,10 +74,10 @@ pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
     result
 }
 
-struct Encoder<'m> {
+struct Encoder<'m, const COMMON: u8> {
     model: &'m Model<'m>,
     renumbering: Option<&'m Renumbering<'m>>,
-    output: Output<'m>,
+    output: Output<'m, COMMON>,
 }
 
 /// The children that a function has yet to write.
@@ -70,11 +86,11 @@ enum Children<'m> {
     Changed(slice::Iter<'m, FunctionId>),
 }
 
-impl<'m> Encoder<'m> {
+impl<'m, const COMMON: u8> Encoder<'m, COMMON> {
     fn chunk(&mut self) -> Written {
         let model = self.model;
         self.output.header(&model.header)?;
-        if self.output.layout.version >= Lua53 {
+        if self.output.layout().version >= Lua53 {
             self.output.byte(self.closure_upvalues());
         }
         let mut open = SmallVec::<[_; 8]>::new();
@@ -118,7 +134,7 @@ impl<'m> Encoder<'m> {
 
     #[inline(always)]
     fn before_children(&mut self, function: impl Parts<'m>) -> Written {
-        let (version, head) = (self.output.layout.version, function.head());
+        let (version, head) = (self.output.layout().version, function.head(self.output.original()));
         let output = &mut self.output;
         if !matches!(version, Lua52 | Lua55) {
             output.string(function.source())?;
@@ -141,7 +157,7 @@ impl<'m> Encoder<'m> {
 
     #[inline(always)]
     fn after_children(&mut self, function: impl Parts<'m>) -> Written {
-        let version = self.output.layout.version;
+        let version = self.output.layout().version;
         if version == Lua52 {
             self.upvalues(function)?;
         }
@@ -154,12 +170,12 @@ impl<'m> Encoder<'m> {
     #[inline(always)]
     fn code(&mut self, function: impl Parts<'m>) -> Written {
         let (output, (code, (order, width))) = (&mut self.output, function.code());
-        let layout = output.layout;
+        let layout = output.layout();
         output.int(code.len() >> width.trailing_zeros(), "the count of instructions")?;
         if layout.version == Lua55 || layout.flavour == Flavour::ELua {
             output.align(layout.instruction);
         }
-        if layout.integer == 2 && output.original.integer != 2 {
+        if layout.integer == 2 && output.original().integer != 2 {
             check_immediates(Instructions::new(code, self.model.table, order, width))?;
         }
         let start = output.out.len();
@@ -171,8 +187,9 @@ impl<'m> Encoder<'m> {
 
     #[inline(always)]
     fn constants(&mut self, function: impl Parts<'m>) -> Written {
-        let (output, constants) = (&mut self.output, function.constants());
-        let layout = output.layout;
+        let original = self.output.original();
+        let (output, constants) = (&mut self.output, function.constants(original));
+        let layout = output.layout();
         output.int(constants.len(), "the count of constants")?;
         for (stored_tag, constant) in constants {
             match constant {
@@ -185,7 +202,7 @@ impl<'m> Encoder<'m> {
                     output.string(Some(text))?;
                 }
                 Value::Integer(value) => {
-                    let was_number = stored_tag == Some(output.original.number_tag());
+                    let was_number = stored_tag == Some(original.number_tag());
                     let integer_tag = layout.integer_tag().filter(|_| !was_number);
                     output.byte(integer_tag.unwrap_or(layout.number_tag()));
                     if integer_tag.is_some() {
@@ -220,7 +237,7 @@ impl<'m> Encoder<'m> {
         let (output, upvalues) = (&mut self.output, function.upvalues());
         output.int(upvalues.len(), "the count of upvalues")?;
         for upvalue in upvalues {
-            match output.layout.version {
+            match output.layout().version {
                 Lua54 | Lua55 => {
                     output.bytes(&[upvalue.in_stack, upvalue.index, upvalue.kind.unwrap_or(0)])
                 }
@@ -235,7 +252,7 @@ impl<'m> Encoder<'m> {
         if function.has_debug_data() {
             return self.debug_tables(function);
         }
-        if self.output.layout.version < Lua54 {
+        if self.output.layout().version < Lua54 {
             self.whole_lines([].into_iter())?;
         } else {
             self.packed_lines(&[], [].into_iter())?;
@@ -246,12 +263,13 @@ impl<'m> Encoder<'m> {
 
     #[inline(never)]
     fn debug_tables(&mut self, function: impl Parts<'m>) -> Written {
-        if self.output.layout.version < Lua54 {
+        if self.output.layout().version < Lua54 {
             self.whole_lines(function.lines())?;
         } else if let Some(stored) = function.lines_as_stored() {
             self.packed_lines(stored.line_deltas(), stored.absolute_lines())?;
         } else {
-            let (deltas, absolute) = pack_lines(function.head().first_line, function.lines());
+            let (deltas, absolute) =
+                pack_lines(function.head(self.output.original()).first_line, function.lines());
             self.packed_lines(&deltas, absolute.into_iter())?;
         }
         let (output, locals, mut names) =
@@ -270,7 +288,7 @@ impl<'m> Encoder<'m> {
     fn whole_lines(&mut self, mut lines: impl ExactSizeIterator<Item = u32>) -> Written {
         let output = &mut self.output;
         output.int(lines.len(), "the count of lines")?;
-        if output.layout.flavour == Flavour::ELua {
+        if output.layout().flavour == Flavour::ELua {
             output.align(4);
         }
         lines.try_for_each(|line| output.raw_int(line as usize, "the line"))
@@ -283,12 +301,12 @@ impl<'m> Encoder<'m> {
         absolute: impl ExactSizeIterator<Item = (Pc, u32)>,
     ) -> Written {
         let output = &mut self.output;
-        let is_raw = output.layout.version == Lua55;
+        let is_raw = output.layout().version == Lua55;
         output.int(deltas.len(), "the count of lines")?;
         output.bytes(deltas);
         output.int(absolute.len(), "the count of absolute lines")?;
         if is_raw && absolute.len() > 0 {
-            output.align(output.layout.int);
+            output.align(output.layout().int);
         }
         let int = if is_raw { Output::raw_int } else { Output::int };
         for (pc, line) in absolute {

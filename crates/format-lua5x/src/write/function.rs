@@ -58,12 +58,14 @@ impl<'a> Function<'a> {
         let view = stored.view;
         let mut function = Self::new(view.chunk.version(), view.chunk.opcodes());
         function.origin = Some(view);
-        function.head = stored.head();
+        function.head = stored.head(view.chunk.layout);
         function.source = stored.source().map(Cow::Borrowed);
         let (code, format) = stored.code();
         put_words(&mut function.code, code, format, EDITABLE_WORDS);
-        (function.tags, function.constants) =
-            stored.constants().map(|(tag, value)| (tag, value.into_constant())).unzip();
+        (function.tags, function.constants) = stored
+            .constants(view.chunk.layout)
+            .map(|(tag, value)| (tag, value.into_constant()))
+            .unzip();
         function.upvalues.extend(view.upvalues());
         function.children.extend(view.children().map(|child| child.id()));
         if !stored.is_stripped {

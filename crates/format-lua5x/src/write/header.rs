@@ -88,11 +88,11 @@ pub(super) fn check(layout: &Layout, original: &Layout) -> Result<(), WriteError
     }
 }
 
-impl Output<'_> {
+impl<const COMMON: u8> Output<'_, COMMON> {
     #[inline(always)]
     pub(super) fn header(&mut self, header: &Header<'_>) -> Result<(), WriteError> {
-        let Layout { version, int, size_t, instruction, integer, number, .. } = self.layout;
-        let machine = [(self.layout.order == ByteOrder::Little).into(), int, size_t, instruction];
+        let Layout { version, int, size_t, instruction, integer, number, .. } = self.layout();
+        let machine = [(self.layout().order == ByteOrder::Little).into(), int, size_t, instruction];
         self.bytes(header.signature);
         self.byte(header.version);
         if version == Lua50 {
@@ -105,7 +105,7 @@ impl Output<'_> {
         if version <= Lua52 {
             self.bytes(&machine);
             // LNUM keeps the width of its integers where stock Lua says whether numbers are integral.
-            self.bytes(&[number, integer.max(self.layout.is_integral().into())]);
+            self.bytes(&[number, integer.max(self.layout().is_integral().into())]);
             if version == Lua52 {
                 self.bytes(&header.check_bytes);
             }
@@ -125,7 +125,7 @@ impl Output<'_> {
         if version == Lua53 {
             self.byte(int);
         }
-        if self.layout.has_size_t() {
+        if self.layout().has_size_t() {
             self.byte(size_t);
         }
         self.bytes(&[instruction, integer, number]);
@@ -137,13 +137,13 @@ impl Output<'_> {
     fn sample(&mut self, header: &Header<'_>, value: f64) -> Result<(), WriteError> {
         let numbers = |layout: &Layout| (layout.order, layout.number, layout.numbers);
         match header.sample {
-            Some(stored) if numbers(&self.layout) == numbers(&self.original) => {
+            Some(stored) if numbers(&self.layout()) == numbers(&self.original()) => {
                 self.bytes(stored);
                 Ok(())
             }
             // The cast is the one that the reference's header makes.
-            _ if self.layout.is_integral() => self.float(value as i64 as f64),
-            _ if self.layout.number == 4 => self.float((value as f32).into()),
+            _ if self.layout().is_integral() => self.float(value as i64 as f64),
+            _ if self.layout().number == 4 => self.float((value as f32).into()),
             _ => self.float(value),
         }
     }

@@ -11,13 +11,13 @@ use crate::layout::Numbers;
 use crate::long_double::Encoding;
 use crate::{Layout, LongDouble, Version};
 
-impl Output<'_> {
+impl<const COMMON: u8> Output<'_, COMMON> {
     /// A `lua_Integer`.
     #[inline(always)]
     pub(super) fn integer(&mut self, value: i64) -> Result<(), WriteError> {
-        let width = self.layout.integer;
+        let width = self.layout().integer;
         require_width(value, width)?;
-        if self.layout.version == Version::Lua55 {
+        if self.layout().version == Version::Lua55 {
             self.varint((value << 1 ^ value >> 63) as u64);
         } else {
             self.fixed(value as u64, width);
@@ -28,14 +28,14 @@ impl Output<'_> {
     /// An integer as a `lua_Number`.
     #[inline(always)]
     pub(super) fn whole_number(&mut self, value: i64) -> Result<(), WriteError> {
-        if self.layout.is_integral() {
-            require_width(value, self.layout.number)?;
-            self.fixed(value as u64, self.layout.number);
+        if self.layout().is_integral() {
+            require_width(value, self.layout().number)?;
+            self.fixed(value as u64, self.layout().number);
             return Ok(());
         }
-        let float = if self.layout.number == 4 { (value as f32).into() } else { value as f64 };
+        let float = if self.layout().number == 4 { (value as f32).into() } else { value as f64 };
         if float as i128 != value.into() && !self.rounds {
-            return Err(inexact("the integer", value, self.layout));
+            return Err(inexact("the integer", value, self.layout()));
         }
         self.float(float)
     }
@@ -43,7 +43,7 @@ impl Output<'_> {
     /// A float as a `lua_Number`.
     #[inline(always)]
     pub(super) fn float(&mut self, value: f64) -> Result<(), WriteError> {
-        let layout = self.layout;
+        let layout = self.layout();
         let refusal = move || inexact("the number", value, layout);
         let bits = match layout.numbers {
             Numbers::Float if layout.number == 8 => Some(value.to_bits()),
@@ -65,13 +65,13 @@ impl Output<'_> {
 
     #[inline(always)]
     pub(super) fn long_double(&mut self, value: LongDouble<'_>) -> Result<(), WriteError> {
-        let Layout { numbers, order, number, .. } = self.layout;
+        let Layout { numbers, order, number, .. } = self.layout();
         let own = (Numbers::LongDouble(value.encoding), value.order, value.bytes.len());
         if own == (numbers, order, number.into()) {
             self.bytes(value.bytes);
             return Ok(());
         }
-        self.float(shorten(value, self.rounds, self.layout)?)
+        self.float(shorten(value, self.rounds, self.layout())?)
     }
 }
 

@@ -7,11 +7,13 @@ use format_core::{ByteOrder, write_error};
 
 use super::strings::SavedStrings;
 use crate::Layout;
-use crate::Version::{Lua53, Lua54, Lua55};
+use crate::Version::{self, Lua53, Lua54, Lua55};
 use crate::read::padding;
 
 /// The bytes so far, and how to add to them.
-pub(super) struct Output<'m> {
+///
+/// `COMMON` is a version byte if both layouts are that version's usual one, and otherwise 0.
+pub(super) struct Output<'m, const COMMON: u8> {
     pub(super) out: Vec<u8>,
     /// Where the chunk starts in `out`.
     pub(super) start: usize,
@@ -22,7 +24,17 @@ pub(super) struct Output<'m> {
     pub(super) saved: SavedStrings<'m>,
 }
 
-impl<'m> Output<'m> {
+impl<'m, const COMMON: u8> Output<'m, COMMON> {
+    #[inline(always)]
+    pub(super) fn layout(&self) -> Layout {
+        Version::new(COMMON).map_or(self.layout, |version| Layout::common(version, 8))
+    }
+
+    #[inline(always)]
+    pub(super) fn original(&self) -> Layout {
+        if COMMON == 0 { self.original } else { self.layout() }
+    }
+
     #[inline(always)]
     pub(super) fn byte(&mut self, byte: u8) {
         self.out.push(byte);
@@ -36,7 +48,7 @@ impl<'m> Output<'m> {
     /// The low 2, 4 or 8 bytes of `value`.
     #[inline(always)]
     pub(super) fn fixed(&mut self, value: u64, width: u8) {
-        let big = self.layout.order == ByteOrder::Big;
+        let big = self.layout().order == ByteOrder::Big;
         match width {
             4 => self.bytes(&if big {
                 (value as u32).to_be_bytes()
@@ -55,7 +67,7 @@ impl<'m> Output<'m> {
     /// Most significant group first. The high bit marks the last byte in 5.4 and the others in 5.5.
     #[inline(always)]
     pub(super) fn varint(&mut self, value: u64) {
-        let last = if self.layout.version == Lua54 { 0x80 } else { 0 };
+        let last = if self.layout().version == Lua54 { 0x80 } else { 0 };
         if value >= 0x80 {
             for group in (1..=value.ilog2() / 7).rev() {
                 self.byte((value >> (7 * group)) as u8 & 0x7F | (last ^ 0x80));
@@ -67,10 +79,10 @@ impl<'m> Output<'m> {
     /// A C `int`: a count, a line or a pc, as `what` says.
     #[inline(always)]
     pub(super) fn int(&mut self, value: usize, what: &str) -> Result<(), WriteError> {
-        if self.layout.version < Lua54 {
+        if self.layout().version < Lua54 {
             return self.raw_int(value, what);
         }
-        let width = if self.layout.int == 2 && self.original.int != 2 { 2 } else { 4 };
+        let width = if self.layout().int == 2 && self.original().int != 2 { 2 } else { 4 };
         if value as u64 >> (8 * width - 1) != 0 {
             return Err(too_wide(what, value as u64, width, "int"));
         }
@@ -82,8 +94,8 @@ impl<'m> Output<'m> {
     #[inline(always)]
     pub(super) fn raw_int(&mut self, value: usize, what: &str) -> Result<(), WriteError> {
         // What was read with its sign bit set goes back as it came, but does not move to another width.
-        let width = self.layout.int;
-        let bits = (8 * u32::from(width) - u32::from(width != self.original.int)).min(32);
+        let width = self.layout().int;
+        let bits = (8 * u32::from(width) - u32::from(width != self.original().int)).min(32);
         if value as u64 >> bits != 0 {
             return Err(too_wide(what, value as u64, width, "int"));
         }
@@ -93,7 +105,7 @@ impl<'m> Output<'m> {
 
     #[inline(always)]
     fn size_t(&mut self, size: u64) -> Result<(), WriteError> {
-        let width = self.layout.size_t;
+        let width = self.layout().size_t;
         if width < 8 && size >> (8 * width) != 0 {
             return Err(too_wide("the string size", size, width, "size_t"));
         }
@@ -103,7 +115,7 @@ impl<'m> Output<'m> {
 
     #[inline(always)]
     pub(super) fn string(&mut self, text: Option<&'m [u8]>) -> Result<(), WriteError> {
-        let version = self.layout.version;
+        let version = self.layout().version;
         if version == Lua55
             && let Some(number) = text.map_or(Some(0), |text| self.saved.find_or_add(text))
         {

@@ -2,11 +2,13 @@
 
 use alloc::vec::Vec;
 
-use format_core::{ByteOrder, FunctionId, Pc, Str};
+use format_core::internal::advance;
+use format_core::{ByteOrder, Field, FunctionId, Pc, Str, counted_iterator};
 
 use super::Function;
 use super::constant::Value;
-use crate::{Upvalue, Version};
+use crate::read::values;
+use crate::{Chunk, Layout, Upvalue, Version};
 
 /// The byte order and width of a changed function's code.
 pub(super) const EDITABLE_WORDS: (ByteOrder, u8) = (ByteOrder::Little, 4);
@@ -47,13 +49,14 @@ impl Held<'_> {
 /// The lines from Lua 5.4 on: a delta for each word, and the words whose lines are stored whole.
 pub(super) type PackedLines = (Vec<u8>, Vec<(Pc, u32)>);
 
+/// `original` is the input's layout, which the encoder may know as a constant.
 pub(super) trait Parts<'m>: Copy {
-    fn head(self) -> Head;
+    fn head(self, original: Layout) -> Head;
     fn source(self) -> Option<&'m [u8]>;
     /// The words, and their byte order and width.
     fn code(self) -> (&'m [u8], (ByteOrder, u8));
     /// Each with the tag that it was read with.
-    fn constants(self) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)>;
+    fn constants(self, original: Layout) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)>;
     fn upvalues(self) -> impl ExactSizeIterator<Item = Upvalue>;
     fn child_count(self) -> usize;
     /// If not, the methods below are not to be asked.
@@ -71,13 +74,24 @@ pub(super) fn stripped_source(version: Version, id: FunctionId) -> Option<&'stat
     (version == Version::Lua50 && id.get() == 0).then_some(b"=(none)")
 }
 
+#[inline(always)]
+fn int(rest: &mut &[u8], layout: Layout) -> u32 {
+    advance(
+        rest,
+        #[inline(always)]
+        |input| values::int(input, &layout, Field::Functions),
+    )
+    .unwrap_or_default()
+}
+
 impl<'m> Parts<'m> for Stored<'m> {
     #[inline(always)]
-    fn head(self) -> Head {
+    fn head(self, original: Layout) -> Head {
         let record = self.view.record;
+        let mut rest = self.view.chunk.window.from(record.line_defined);
         Head {
-            first_line: self.view.line_defined(),
-            last_line: self.view.last_line_defined().unwrap_or(0),
+            first_line: int(&mut rest, original),
+            last_line: if original.version > Version::Lua50 { int(&mut rest, original) } else { 0 },
             upvalues: record.upvalue_count,
             parameters: record.parameters,
             flags: record.flags,
@@ -100,12 +114,11 @@ impl<'m> Parts<'m> for Stored<'m> {
     }
 
     #[inline(always)]
-    fn constants(self) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
-        let mut constants = self.view.constants();
-        (0..constants.len()).map(
-            #[inline(always)]
-            move |_| (constants.next_tag(), constants.next().map_or(Value::Nil, Value::from)),
-        )
+    fn constants(self, original: Layout) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
+        let chunk = self.view.chunk;
+        let mut rest = chunk.window.from(self.view.record.constants);
+        let left = int(&mut rest, original);
+        StoredConstants { chunk, original, rest, left }
     }
 
     #[inline(always)]
@@ -140,8 +153,29 @@ impl<'m> Parts<'m> for Stored<'m> {
     }
 }
 
+/// Unlike the view's iterator, this gives tags and reads by a layout that may be a constant.
+struct StoredConstants<'m> {
+    chunk: &'m Chunk<'m>,
+    original: Layout,
+    rest: &'m [u8],
+    left: u32,
+}
+
+counted_iterator!(StoredConstants<'m>, (Option<u8>, Value<'m>), |this| {
+    let (chunk, original, tag) = (this.chunk, this.original, *this.rest.first()?);
+    let read = values::constant(
+        this.rest,
+        &original,
+        #[inline(always)]
+        |input| chunk.string_as(input, &original),
+    );
+    let constant;
+    (this.rest, constant) = read.ok()?;
+    Some((Some(tag), constant.into()))
+});
+
 impl<'m> Parts<'m> for &'m Function<'m> {
-    fn head(self) -> Head {
+    fn head(self, _: Layout) -> Head {
         self.head
     }
 
@@ -153,7 +187,7 @@ impl<'m> Parts<'m> for &'m Function<'m> {
         (&self.code, EDITABLE_WORDS)
     }
 
-    fn constants(self) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
+    fn constants(self, _: Layout) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
         self.tags.iter().copied().zip(self.constants.iter().map(Value::of))
     }
 

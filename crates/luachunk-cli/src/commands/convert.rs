@@ -107,8 +107,11 @@ impl Rewrite {
     pub(super) fn run(&self, conversion: Conversion) -> Outcome {
         let path = &self.input.path;
         self.input.with_chunk(|bytes, chunk| {
-            let converted = conversion.encode_file(bytes, chunk);
-            let converted = converted.map_err(|error| Failure::at(path, Exit::BadChunk, error))?;
+            let converted = conversion.encode_file(bytes, chunk).map_err(|error| {
+                let rounding_helps = conversion.with_rounding(true).encode(chunk).is_ok();
+                let cure = if rounding_helps { "; --round takes the nearest" } else { "" };
+                Failure::at(path, Exit::BadChunk, format_args!("{error}{cure}"))
+            })?;
             save::save(&self.output, &converted, path)?;
             Ok(Exit::Success)
         })

@@ -29,7 +29,9 @@ fn names_in(folder: &Path) -> Vec<String> {
 
 #[test]
 fn no_option_keeps_every_byte() {
-    for name in ["53-bom-shebang", "54-shebang", "jit21-trailing", "51-tplink"] {
+    for name in
+        ["53-bom-shebang", "54-shebang", "jit21-trailing", "51-tplink", "luau6-roblox-trailer"]
+    {
         let input = read(&format!("field/probe-{name}.luac"));
         assert_eq!(convert("", &input), Ok(input), "{name}");
     }
@@ -45,6 +47,7 @@ fn each_option_gives_what_that_machines_compiler_does() {
         ("--instruction 4 --size-t 4", "50", "50-i386"),
         ("--integer 4 --number 4 --round", "54", "54-int32-float32"),
         ("--stock", "53-xlua", "53"),
+        ("--stock --endian little", "luau6-roblox", "luau6"),
     ] {
         let [from, to] = [from, to].map(|name| read(&format!("field/probe-{name}.luac")));
         assert!(convert(options, &from) == Ok(to), "{options}");
@@ -74,6 +77,7 @@ fn stock_undoes_a_changed_signature() {
 fn refusals_say_why() {
     for (options, name, status, reason) in [
         ("--integer 4", "lua54/integers.luac", 1, "does not fit the target's 4-byte integers"),
+        ("--number 4", "lua54/constants.luac", 1, "4-byte floats; --round takes the nearest"),
         ("--number 2", "lua54/empty.luac", 1, "a float of 2 bytes"),
         ("--size-t 4", "luajit/control.luac", 1, "LuaJIT bytecode has no widths"),
         ("--endian big", "luau6/control.luac", 1, "always little-endian"),

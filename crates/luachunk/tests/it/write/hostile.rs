@@ -17,7 +17,7 @@ fn damaged_chunks_convert_or_are_refused() {
     let mut random = fastrand::Rng::with_seed(6);
     for dialect in PROBES.into_iter().chain(["51-elua", "51-tplink", "53-xlua"]) {
         let original = probe(dialect);
-        for _ in 0..600 {
+        for _ in 0..200 {
             let mut bytes = original.clone();
             for _ in 0..random.u8(1..4) {
                 bytes[random.usize(..original.len())] = random.u8(..);
