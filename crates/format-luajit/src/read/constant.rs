@@ -3,6 +3,8 @@
 use format_core::parser::{self, Parsed, fault};
 use format_core::{ErrorKind, Field};
 
+use super::scan;
+
 /// The tags of object constants.
 pub(crate) mod object_tag {
     pub(crate) const CHILD: u32 = 0;
@@ -142,7 +144,10 @@ fn check_value(input: &[u8]) -> Parsed<'_, bool> {
     let (rest, tag) = parser::leb128(Field::Table)(input)?;
     Ok(match tag {
         STRING_TAG.. => (string(rest, tag, Field::Table)?.0, true),
-        value_tag::INTEGER => (parser::leb128(Field::Table)(rest)?.0, true),
+        value_tag::INTEGER => match scan::skip_varint(rest) {
+            Some(rest) => (rest, true),
+            None => (parser::leb128(Field::Table)(rest)?.0, true),
+        },
         value_tag::NUMBER => {
             let (rest, bits) = halves(rest, Field::Table)?;
             (rest, !f64::from_bits(bits).is_nan())

@@ -4,7 +4,7 @@ use format_core::internal::Window;
 use format_core::parser::{self, Parsed, fault};
 use format_core::{ErrorKind, Field};
 
-use super::{constant, debug};
+use super::{constant, debug, scan};
 
 /// What is indexed of a function. Positions count from the start of the chunk.
 #[derive(Clone, Copy, Debug, Default)]
@@ -108,11 +108,11 @@ fn head<const DEBUG: bool>(input: &[u8]) -> Parsed<'_, Entry> {
     let mut rest = rest;
     (rest, entry.objects) = parser::leb128(FIELD)(rest)?;
     (rest, entry.numbers) = parser::leb128(FIELD)(rest)?;
-    (rest, entry.words) = parser::leb128(FIELD)(rest)?;
+    (rest, entry.words) = scan::one_or_two_bytes(rest, FIELD)?;
     if DEBUG {
-        (rest, entry.debug_size) = parser::leb128(FIELD)(rest)?;
+        (rest, entry.debug_size) = scan::one_or_two_bytes(rest, FIELD)?;
         if entry.debug_size != 0 {
-            (rest, entry.first_line) = parser::leb128(FIELD)(rest)?;
+            (rest, entry.first_line) = scan::one_or_two_bytes(rest, FIELD)?;
             (rest, entry.line_span) = parser::leb128(FIELD)(rest)?;
         }
     }

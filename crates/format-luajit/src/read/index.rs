@@ -1,12 +1,13 @@
 //! The list of functions, and the tree that their child constants make of it.
 
 use format_core::internal::{Window, expected_functions};
-use format_core::parser::{self, Parsed, fault};
+use format_core::parser::{Parsed, fault};
 use format_core::{ErrorKind, Field, Limits};
 use smallvec::SmallVec;
 
 use super::function::{self, Entry};
 use super::header::Header;
+use super::scan;
 
 /// All that is kept of a checked chunk.
 #[derive(Clone, Debug, Default)]
@@ -39,7 +40,7 @@ impl Index {
         limits: &Limits,
     ) -> Parsed<'a, ()> {
         loop {
-            let (body, size) = parser::leb128(Field::FunctionSize)(input)?;
+            let (body, size) = scan::one_or_two_bytes(input, Field::FunctionSize)?;
             if size == 0 {
                 // The last function must enclose all the others.
                 return match self.entries.last() {

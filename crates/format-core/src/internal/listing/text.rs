@@ -95,7 +95,13 @@ impl Text {
     }
 
     fn long_int(&mut self, value: i64) {
-        self.str(itoa::Buffer::new().format(value));
+        // A copy of a known length needs no call, and nearly every operand, pc and line is short.
+        let digit = |unit: i64| b'0' + (value / unit % 10) as u8;
+        match value {
+            10..100 => self.bytes.extend_from_slice(&[10, 1].map(digit)),
+            100..1000 => self.bytes.extend_from_slice(&[100, 10, 1].map(digit)),
+            _ => _ = self.str(itoa::Buffer::new().format(value)),
+        }
     }
 
     pub fn unsigned(&mut self, value: u64) -> &mut Self {
