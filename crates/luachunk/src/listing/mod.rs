@@ -123,8 +123,7 @@ impl<'c> Listing<'c, '_> {
         let explainer = self.style.notes.then(|| Explainer::new(self.chunk));
         let mut output = Output { write, explainer };
         let printer = &mut Printer::new(&mut output, self.style, self.chunk.bytes().len());
-        each_format!(self.chunk, Chunk, |chunk| chunk.list(printer))?;
-        printer.flush()
+        each_format!(self.chunk, Chunk, |chunk| chunk.list(printer).and_then(|()| printer.flush()))
     }
 }
 
