@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use luachunk::{Format, Version};
 
 use super::results::Workload;
-use crate::corpus::Cached;
-use crate::files;
+use crate::corpus::{Cached, coverage};
 use crate::form::Form;
 use crate::reference::{Reference, Target};
+use crate::{files, process};
 
 /// The forms that are timed by default. No Rust peer reads today's Luau; version 5 is the newest
 /// that all three read.
@@ -28,6 +28,14 @@ impl Input {
     /// Luau's reference cannot dump what it loaded, so its `strip` has nothing to be checked by.
     pub(super) fn supports(&self, workload: Workload) -> bool {
         workload != Workload::Strip || !matches!(self.reference, Some(Reference::Luau(_)))
+    }
+
+    /// How many call instructions the reference finds in the chunks.
+    pub(super) fn call_sites(&self) -> Result<u64> {
+        const CALLS: [&str; 6] = ["CALL", "TAILCALL", "CALLM", "CALLT", "CALLMT", "CALLFB"];
+        let mut answer = self.reference.context("there is no reference")?.command("answer")?;
+        let answers = String::from_utf8(process::run_batch(&mut answer, &self.chunks)?)?;
+        Ok(coverage::opcodes_in(&answers).filter(|name| CALLS.contains(name)).count() as u64)
     }
 }
 

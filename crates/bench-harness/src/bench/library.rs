@@ -20,7 +20,7 @@ pub struct Options {
     #[arg(long, conflicts_with = "forms")]
     folder: Option<PathBuf>,
     /// Time only these workloads.
-    #[arg(long, value_delimiter = ',', default_value = "parse,walk")]
+    #[arg(long, value_delimiter = ',', default_value = "parse,walk,verify,calls,strip")]
     workload: Vec<Workload>,
     /// Time no other reader. The reference still checks the answers.
     #[arg(long)]
@@ -55,7 +55,13 @@ pub fn run(options: &Options) -> Result<()> {
     for input in inputs {
         let reference = input.reference.map(Contender::reference).transpose()?;
         let peers = reference.into_iter().chain(rust_peers.iter().flatten().cloned());
-        heats.push(Heat::new(input, &luachunk, peers)?);
+        let heat = Heat::new(input, &luachunk, peers)?;
+        ensure!(
+            options.folder.is_some() || heat.contenders.iter().any(|one| one.name == REFERENCE),
+            "the timed reference cannot load {}, so nothing would check the answers",
+            heat.input.dialect
+        );
+        heats.push(heat);
     }
 
     // Whole rounds, so that a slow spell of the machine cannot cover all of one reader's turns.
@@ -65,6 +71,7 @@ pub fn run(options: &Options) -> Result<()> {
             rows.push((heat, heat.first_round(workload, options)?));
         }
     }
+    ensure!(!rows.is_empty(), "Luau's reference has no `strip` to compare with");
     for round in 2..=options.rounds {
         eprintln!("round {round} of {}", options.rounds);
         rows.iter_mut().try_for_each(|(heat, row)| heat.next_round(row, options.passes))?;
@@ -112,10 +119,17 @@ impl Heat {
             let passes = if timed { options.passes } else { 1 };
             let timing = contender.time(counterpart.name(), passes, chunks)?;
             ensure!(timing.refused.is_empty(), "{} refuses some of {dialect}", contender.name);
-            let disagrees = readers.first().is_some_and(|ours| ours.checksum != timing.checksum);
             // A user's own chunks may be unsound, or come from another release of the dumper.
+            let must_agree = contender.name == REFERENCE && options.folder.is_none();
+            let answer = match (workload, counterpart) {
+                (Workload::Calls, Workload::Parse) if must_agree => Some(self.input.call_sites()?),
+                (Workload::Calls, Workload::Parse) => None,
+                _ => Some(timing.checksum),
+            };
+            let disagrees =
+                readers.first().zip(answer).is_some_and(|(ours, answer)| ours.checksum != answer);
             ensure!(
-                !(disagrees && contender.name == REFERENCE && options.folder.is_none()),
+                !(disagrees && must_agree),
                 "luachunk and the reference have different checksums for {} on {dialect}",
                 workload.name()
             );

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::contender::{LUACHUNK, REFERENCE, RUST_PEERS};
-use super::results::{Results, Row};
+use super::results::{Results, Row, Workload};
 use super::{chart, table};
 use crate::files;
 
@@ -63,6 +63,9 @@ pub(super) fn markdown(results: &Results) -> String {
          fastest other reader's. A dash marks a dialect or a workload that a reader lacks.\n",
         results.passes
     );
+    if results.rows.iter().any(|row| matches!(row.workload, Workload::Verify | Workload::Calls)) {
+        text += "For verify and calls, luachunk's time includes parsing, and the C loader only loads.\n";
+    }
     if results.rows.iter().flat_map(|row| &row.readers).any(|reader| reader.disagrees) {
         text += "\\* marks another checksum than luachunk's: the reader drops or changes some values.\n";
     }

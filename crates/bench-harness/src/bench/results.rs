@@ -56,7 +56,7 @@ pub(super) struct Measurement {
     pub(super) name: String,
     pub(super) seconds: f64,
     pub(super) checksum: u64,
-    /// The reader ran the row's own workload and got another checksum than luachunk.
+    /// The reader's answer is not luachunk's.
     pub(super) disagrees: bool,
 }
 

@@ -11,7 +11,8 @@ use luachunk::{Constant, Error, Format, Function};
 pub type Workload = fn(&[u8]) -> Result<u64, Error>;
 
 /// Every workload, by name.
-pub const WORKLOADS: &[(&str, Workload)] = &[("parse", parse), ("walk", walk), ("strip", strip)];
+pub const WORKLOADS: &[(&str, Workload)] =
+    &[("parse", parse), ("walk", walk), ("verify", verify), ("calls", calls), ("strip", strip)];
 
 fn parse(bytes: &[u8]) -> Result<u64, Error> {
     let chunk = luachunk::parse(bytes)?;
@@ -19,9 +20,23 @@ fn parse(bytes: &[u8]) -> Result<u64, Error> {
     Ok(black_box(&chunk).main().frame_size().into())
 }
 
+fn verify(bytes: &[u8]) -> Result<u64, Error> {
+    let chunk = luachunk::parse(bytes)?;
+    Ok(chunk.verify().map_or(0, |()| chunk.main().frame_size().into()))
+}
+
+fn calls(bytes: &[u8]) -> Result<u64, Error> {
+    let Ok(calls) = luachunk::parse(bytes)?.calls() else { return Ok(0) };
+    Ok(sum(calls.iter().map(|call| {
+        black_box(call.callee());
+        call.arguments().for_each(|argument| _ = black_box(argument));
+        1
+    })))
+}
+
 fn strip(bytes: &[u8]) -> Result<u64, Error> {
     let stripped = Conversion::new().with_strip(true).encode(&luachunk::parse(bytes)?);
-    Ok(black_box(stripped.expect("a chunk fits its own layout")).len() as u64)
+    Ok(black_box(stripped).map_or(0, |bytes| bytes.len() as u64))
 }
 
 fn walk(bytes: &[u8]) -> Result<u64, Error> {
