@@ -1,10 +1,9 @@
-//! Instructions, decoded on access from borrowed words through their dialect's opcode table.
+//! One decoded instruction and its opcode.
 
 use core::fmt;
-use core::iter::FusedIterator;
 
-use crate::internal::{Bits, OpInfo, OpcodeTable, Operation};
-use crate::{ByteOrder, Operands, Pc};
+use crate::internal::{Bits, OpInfo, Operation};
+use crate::{Operands, Pc};
 
 /// An opcode of one dialect. One that the dialect does not define keeps its number and has no name.
 ///
@@ -13,12 +12,13 @@ use crate::{ByteOrder, Operands, Pc};
 pub struct Opcode {
     info: &'static OpInfo,
     stored: u8,
+    number: u8,
 }
 
 impl Opcode {
     #[inline]
     pub(crate) fn new(info: &'static OpInfo, stored: u8) -> Self {
-        Self { info, stored }
+        Self { info, stored, number: if info.is_known() { info.number } else { stored } }
     }
 
     /// The name in the reference implementation, such as `GETTABUP`.
@@ -30,7 +30,7 @@ impl Opcode {
     /// The number in a stock build of the dialect, or the stored number if the opcode is unknown.
     #[inline]
     pub fn number(self) -> u8 {
-        if self.info.is_known() { self.info.number } else { self.stored }
+        self.number
     }
 
     /// The number in the file, which differs from the stock one if the build renumbers opcodes.
@@ -79,12 +79,18 @@ impl fmt::Debug for Opcode {
 /// One instruction of any dialect, with its AUX or data word if it has one.
 #[derive(Clone, Copy)]
 pub struct Instruction {
-    /// The word, and above it the next word if the opcode reads that.
-    bits: u64,
-    info: &'static OpInfo,
-    pc: u32,
-    object_constants: u32,
-    has_aux: bool,
+    pub(crate) word: u32,
+    /// 0 unless the opcode reads it.
+    pub(crate) next_word: u32,
+    pub(crate) info: &'static OpInfo,
+    pub(crate) pc: u32,
+    pub(crate) object_constants: u32,
+    pub(crate) a: u8,
+    pub(crate) b: u16,
+    pub(crate) c: u16,
+    pub(crate) stored: u8,
+    pub(crate) number: u8,
+    pub(crate) has_aux: bool,
 }
 
 impl Instruction {
@@ -97,7 +103,7 @@ impl Instruction {
     /// What the instruction does.
     #[inline]
     pub fn opcode(self) -> Opcode {
-        Opcode::new(self.info, self.bits as u8 & self.info.format.opcode_mask)
+        Opcode { info: self.info, stored: self.stored, number: self.number }
     }
 
     /// The operands that the opcode uses, decoded. An unknown opcode has none.
@@ -111,31 +117,31 @@ impl Instruction {
     /// For a fixed `n` this takes no branch, which makes it the fastest way to read operands.
     #[inline]
     pub fn operand_value(self, n: usize) -> i64 {
-        self.info.slots.get(n).map_or(0, |spec| spec.bits.value(self.bits))
+        self.info.slots.get(n).map_or(0, |spec| spec.bits.value(self.bits()))
     }
 
     /// The dialect's A field, whether the opcode uses it or not.
     #[inline]
     pub fn a(self) -> u32 {
-        self.field(self.info.format.a)
+        self.a.into()
     }
 
     /// The dialect's B field, whether the opcode uses it or not.
     #[inline]
     pub fn b(self) -> u32 {
-        self.field(self.info.format.b)
+        self.b.into()
     }
 
     /// The dialect's C field, whether the opcode uses it or not.
     #[inline]
     pub fn c(self) -> u32 {
-        self.field(self.info.format.c)
+        self.c.into()
     }
 
     /// The first word as the file holds it, with the stored opcode number.
     #[inline]
     pub fn word(self) -> u32 {
-        self.bits as u32
+        self.word
     }
 
     /// The second word: Luau's AUX, or the data word of a Lua 5.1 `SETLIST`.
@@ -143,7 +149,7 @@ impl Instruction {
     /// `EXTRAARG` is an instruction of its own.
     #[inline]
     pub fn aux(self) -> Option<u32> {
-        self.has_aux.then_some((self.bits >> 32) as u32)
+        self.has_aux.then_some(self.next_word)
     }
 }
 
@@ -154,9 +160,10 @@ impl Instruction {
         self.info
     }
 
+    /// The word, and above it the next word if the opcode reads that.
     #[inline]
     pub fn bits(self) -> u64 {
-        self.bits
+        u64::from(self.next_word) << 32 | u64::from(self.word)
     }
 
     #[inline]
@@ -167,13 +174,13 @@ impl Instruction {
     /// A field that has no sign.
     #[inline]
     pub fn field(self, bits: Bits) -> u32 {
-        bits.raw(self.bits)
+        bits.raw(self.bits())
     }
 
     /// A field that has a sign or a bias.
     #[inline]
     pub fn signed(self, bits: Bits) -> i32 {
-        bits.value(self.bits) as i32
+        bits.value(self.bits()) as i32
     }
 
     /// The pc that lies `distance` words past the word after this one.
@@ -201,110 +208,3 @@ impl fmt::Debug for Instruction {
         self.operands().try_for_each(|operand| write!(f, " {operand:?}"))
     }
 }
-
-/// The instructions of a function, decoded as they are asked for.
-#[derive(Clone, Debug)]
-pub struct Instructions<'c> {
-    /// The unread code, from the first byte that holds bits of the next word.
-    rest: &'c [u8],
-    table: &'c OpcodeTable,
-    pc: u32,
-    object_constants: u32,
-    big_endian: bool,
-    /// Words are padded to eight bytes.
-    wide: bool,
-    frequent_aux: bool,
-}
-
-impl<'c> Instructions<'c> {
-    #[doc(hidden)]
-    #[inline]
-    pub fn new(code: &'c [u8], table: &'c OpcodeTable, order: ByteOrder, width: u8) -> Self {
-        let (big_endian, wide) = (order == ByteOrder::Big, width == 8);
-        let rest = if wide && big_endian { code.get(4..).unwrap_or_default() } else { code };
-        Self { rest, table, pc: 0, object_constants: 0, big_endian, wide, frequent_aux: false }
-    }
-
-    /// For Luau's little-endian words, where the opcode alone says whether an AUX word follows.
-    /// So many have one that a branch on it is mispredicted all the time.
-    #[doc(hidden)]
-    #[inline]
-    pub fn with_frequent_aux(code: &'c [u8], table: &'c OpcodeTable) -> Self {
-        Self { frequent_aux: true, ..Self::new(code, table, ByteOrder::Little, 4) }
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    pub fn with_object_constants(self, object_constants: u32) -> Self {
-        Self { object_constants, ..self }
-    }
-
-    /// Decodes the word at `pc` as an instruction, whatever precedes it. `self` must be unread.
-    #[doc(hidden)]
-    #[inline]
-    pub fn at(&self, pc: u32) -> Option<Instruction> {
-        self.starting_at(pc).next()
-    }
-
-    /// The code from `pc` on. `self` must be unread.
-    #[doc(hidden)]
-    #[inline]
-    pub fn starting_at(&self, pc: u32) -> Self {
-        let rest = self.rest.get((pc as usize).saturating_mul(self.width())..).unwrap_or_default();
-        Self { rest, pc, ..*self }
-    }
-
-    #[inline]
-    fn width(&self) -> usize {
-        if self.wide { 8 } else { 4 }
-    }
-
-    #[inline(always)]
-    fn word(&mut self) -> Option<u32> {
-        let (word, rest) = self.rest.split_first_chunk()?;
-        self.rest = if self.wide { rest.get(4..).unwrap_or_default() } else { rest };
-        self.pc += 1;
-        Some(if self.big_endian { u32::from_be_bytes(*word) } else { u32::from_le_bytes(*word) })
-    }
-}
-
-impl Iterator for Instructions<'_> {
-    type Item = Instruction;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Instruction> {
-        let pc = self.pc;
-        if self.frequent_aux
-            && let Some(pair) = self.rest.first_chunk()
-        {
-            let pair = u64::from_le_bytes(*pair);
-            let (info, has_aux) = (self.table.get(pair as u8), self.table.has_aux(pair as u8));
-            self.rest = &self.rest[4..][4 * usize::from(has_aux)..];
-            self.pc += 1 + u32::from(has_aux);
-            let bits = pair & (u64::from(has_aux).wrapping_neg() | u64::from(u32::MAX));
-            return Some(Instruction { bits, info, pc, object_constants: 0, has_aux });
-        }
-        let word = self.word()?;
-        let info = self.table.get(word as u8);
-        let (mut bits, mut has_aux) = (u64::from(word), false);
-        if info.reads_next_word(word) {
-            let mut ahead = self.clone();
-            if let Some(next) = ahead.word() {
-                bits |= u64::from(next) << 32;
-                has_aux = info.owns_next_word;
-                if has_aux {
-                    *self = ahead;
-                }
-            }
-        }
-        Some(Instruction { bits, info, pc, object_constants: self.object_constants, has_aux })
-    }
-
-    #[inline]
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        let words = self.rest.len().div_ceil(self.width());
-        (words.div_ceil(2), Some(words))
-    }
-}
-
-impl FusedIterator for Instructions<'_> {}

@@ -131,3 +131,30 @@ impl Layout {
         }
     }
 }
+
+/// The usual layouts, grouped by how they store counts, strings and constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    /// Lua 5.1 and 5.2 with a `size_t` of 8 bytes.
+    Sized64,
+    Sized32,
+    Lua53,
+    Lua54,
+    Lua55,
+    Unusual,
+}
+
+impl Layout {
+    #[inline]
+    pub(crate) fn family(&self) -> Family {
+        match (self.version, self.size_t) {
+            _ if *self != Self::common(self.version, self.size_t) => Family::Unusual,
+            (Version::Lua51 | Version::Lua52, 8) => Family::Sized64,
+            (Version::Lua51 | Version::Lua52, 4) => Family::Sized32,
+            (Version::Lua53, 4 | 8) => Family::Lua53,
+            (Version::Lua54, _) => Family::Lua54,
+            (Version::Lua55, _) => Family::Lua55,
+            _ => Family::Unusual,
+        }
+    }
+}

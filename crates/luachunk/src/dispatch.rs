@@ -38,10 +38,13 @@ macro_rules! map_format {
 }
 
 /// Declares an iterator over whichever format's iterator it holds. Items convert with `Into`.
+///
+/// `own fold` hands `fold` to that iterator. It is for those with a tight loop to offer: the caller's
+/// closure is then used in several places, and only a small one is still inlined.
 macro_rules! any_iterator {
     (
         $(#[$doc:meta])* $name:ident, $inner:ident, $item:ty,
-        $lua:ty, $luajit:ty, $luau:ty
+        $lua:ty, $luajit:ty, $luau:ty $(, own $fold:ident)?
     ) => {
         $(#[$doc])*
         #[derive(Clone, Debug)]
@@ -72,12 +75,12 @@ macro_rules! any_iterator {
                 any_iterator!(@each &self.0, $inner, |inner| inner.size_hint())
             }
 
-            #[inline]
-            fn fold<B, F: FnMut(B, $item) -> B>(self, start: B, mut step: F) -> B {
+            $(#[inline]
+            fn $fold<B, F: FnMut(B, $item) -> B>(self, start: B, mut step: F) -> B {
                 any_iterator!(@each self.0, $inner, |inner| {
                     inner.fold(start, #[inline(always)] |sum, item| step(sum, item.into()))
                 })
-            }
+            })?
         }
 
         impl ExactSizeIterator for $name<'_, '_> {}

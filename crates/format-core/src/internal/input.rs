@@ -39,15 +39,24 @@ impl<'o> Settings<'o> {
 
     /// Reads a chunk whose signature has `stock` bytes. If any signature will do, a changed one
     /// may have another length, so each is tried.
-    #[inline]
+    #[inline(always)]
     pub fn read_past_signature<T>(
+        &self,
+        stock: usize,
+        read: impl Fn(usize) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if self.any_signature { self.read_past_any_signature(stock, read) } else { read(stock) }
+    }
+
+    #[cold]
+    fn read_past_any_signature<T>(
         &self,
         stock: usize,
         read: impl Fn(usize) -> Result<T, Error>,
     ) -> Result<T, Error> {
         const LONGEST_SIGNATURE: usize = 16;
         let mut error = match read(stock) {
-            Err(error) if self.any_signature => error,
+            Err(error) => error,
             result => return result,
         };
         for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock) {

@@ -3,6 +3,7 @@
 
 #![allow(missing_docs)]
 
+mod decoding;
 mod effects;
 mod input;
 pub mod listing;
@@ -11,6 +12,7 @@ mod opcode;
 mod operation;
 mod table;
 
+pub(crate) use decoding::{Aux, Decoding};
 pub use effects::{Flow, Span};
 pub use input::{Origin, Settings, Window, expected_functions};
 pub use numbering::{Code, Numbering};

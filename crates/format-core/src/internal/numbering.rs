@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 
-use super::{Flow, Follower, OpcodeTable, Operation, Role};
+use super::{Flow, Follower, OpcodeTable, OperandSpec, Operation, Role};
 use crate::{Error, ErrorKind, Field, Instruction, Instructions, OpcodeMap, Variant};
 
 /// The opcode table of one chunk.
@@ -120,30 +120,38 @@ impl Code<'_> {
         bounds
     }
 
-    /// How many of the first `most` instructions no compiler would write, and how many were seen.
-    #[inline]
-    pub fn misfits(&self, most: usize) -> (usize, usize) {
-        let bounds = self.bounds();
-        let fits = |instruction: Instruction| {
-            let info = instruction.info();
-            let plain =
-                info.is_known() & !info.runtime_only & (instruction.word() & info.unused_bits == 0);
-            let in_bounds = info.slots[..3].iter().fold(plain, |fits, spec| {
-                let (value, bound) = (instruction.field(spec.bits), bounds[spec.role as usize]);
-                fits & (value < bound.end) & (value.wrapping_sub(bound.gap_start) >= bound.gap)
-            });
-            in_bounds && (!info.depends_on_its_place || self.is_in_place(instruction))
+    /// Whether a compiler could have written `instruction` here.
+    #[inline(always)]
+    fn fits(&self, instruction: Instruction, bounds: &[Bound; Role::COUNT]) -> bool {
+        let info = instruction.info();
+        let in_bounds = |spec: &OperandSpec| {
+            let (value, bound) = (instruction.field(spec.bits), &bounds[spec.role as usize]);
+            value < bound.end && value.wrapping_sub(bound.gap_start) >= bound.gap
         };
-        let instructions = self.instructions.clone().take(most);
-        instructions.fold((0, 0), |(misfits, seen), instruction| {
-            (misfits + usize::from(!fits(instruction)), seen + 1)
-        })
+        info.is_known()
+            && !info.runtime_only
+            && instruction.word() & info.unused_bits == 0
+            && info.slots[..3].iter().all(in_bounds)
+            && (!info.depends_on_its_place || self.is_in_place(instruction.pc().get()))
     }
 
-    /// Whether it jumps inside the code, and is followed by what it must be.
+    /// How many of the first `most` instructions no compiler would write, and how many were seen.
+    pub fn misfits(&self, most: usize) -> (usize, usize) {
+        let bounds = self.bounds();
+        self.instructions.first(most).fold(
+            (0, 0),
+            #[inline(always)]
+            |(misfits, seen), instruction| {
+                (misfits + usize::from(!self.fits(instruction, &bounds)), seen + 1)
+            },
+        )
+    }
+
+    /// Whether the instruction at `pc` jumps inside the code, and is followed by what it must be.
     #[inline(never)]
-    fn is_in_place(&self, instruction: Instruction) -> bool {
-        let next_pc = instruction.pc().get() + 1 + u32::from(instruction.aux().is_some());
+    fn is_in_place(&self, pc: u32) -> bool {
+        let Some(instruction) = self.instructions.at(pc) else { return false };
+        let next_pc = pc + 1 + u32::from(instruction.aux().is_some());
         let next = || self.instructions.at(next_pc).map(Instruction::operation);
         match instruction.info().follower {
             Follower::Jump => matches!(next(), Some(Operation::Jump { .. })),
@@ -172,7 +180,6 @@ impl Code<'_> {
     }
 
     /// Whether the function starts and ends as a compiler's would.
-    #[inline]
     pub fn passes_a_glance(&self) -> bool {
         const GLANCE: usize = 12;
         self.ends_properly() && self.misfits(GLANCE).0 == 0

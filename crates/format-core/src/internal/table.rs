@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::OpInfo;
+use super::{Aux, Decoding, OpInfo};
 use crate::{Opcode, OpcodeMap};
 
 /// One numbering of a dialect's opcodes. It has a row for every value of an instruction's low
@@ -13,12 +13,18 @@ pub struct OpcodeTable {
     /// Whether the opcode always has an AUX word: the row's answer, one load sooner.
     has_aux: [bool; 256],
     unknown: &'static OpInfo,
+    decoding: Decoding,
 }
 
 impl OpcodeTable {
     /// A numbering in which no opcode has a name.
     pub const fn blank(unknown: &'static OpInfo) -> Self {
-        Self { rows: [unknown; 256], has_aux: [false; 256], unknown }
+        Self {
+            rows: [unknown; 256],
+            has_aux: [false; 256],
+            unknown,
+            decoding: Decoding::of(unknown.format),
+        }
     }
 
     /// The stock numbering of those of `opcodes` that `version` has.
@@ -46,6 +52,16 @@ impl OpcodeTable {
         self.has_aux[low_byte as usize]
     }
 
+    #[inline(always)]
+    pub(crate) const fn decoding(&self) -> Decoding {
+        self.decoding
+    }
+
+    #[inline(always)]
+    pub(crate) fn stock_number(&self, stored: u8) -> u8 {
+        Opcode::new(self.get(stored), stored).number()
+    }
+
     pub const fn opcode_mask(&self) -> u8 {
         self.unknown.format.opcode_mask
     }
@@ -53,6 +69,10 @@ impl OpcodeTable {
     pub const fn set(&mut self, number: u8, info: &'static OpInfo) {
         let step = self.opcode_mask() as usize + 1;
         let mut low_byte = number as usize % step;
+        self.decoding.renumbered |= info.is_known() && info.number as usize != low_byte;
+        if info.owns_next_word {
+            self.decoding.aux = if info.always_has_aux() { Aux::Frequent } else { Aux::Rare };
+        }
         while low_byte < self.rows.len() {
             self.rows[low_byte] = info;
             self.has_aux[low_byte] = info.always_has_aux();

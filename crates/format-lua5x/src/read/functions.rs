@@ -4,14 +4,14 @@
 //! parts, and a record's link to its parent takes the place of a stack.
 
 use format_core::internal::{Window, expected_functions};
-use format_core::parser::{Parsed, array, byte, bytes, fault, room, table, words};
+use format_core::parser::{Failure, Parsed, array, byte, bytes, fault, room, table, words};
 use format_core::{ErrorKind, Field, Limits, Str};
 use smallvec::SmallVec;
 
 use super::values::{self, Text};
-use crate::Layout;
 use crate::Version::{self, Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
-use crate::layout::Flavour;
+use crate::layout::{Family, Flavour};
+use crate::{Chunk, Layout};
 
 /// Where the parts of a function lie, from the chunk's start. A table's position is its count's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,40 +51,31 @@ pub(crate) struct Index {
 ///
 /// The usual machines each get a copy of the walk in which all widths are constants.
 #[inline]
-pub(super) fn read<'a>(
-    window: &Window<'a>,
-    body: &'a [u8],
-    layout: Layout,
-    limits: &Limits,
-    index: &mut Index,
-) -> Parsed<'a, ()> {
-    let common = layout == Layout::common(layout.version, layout.size_t);
-    let walk = match (layout.version, layout.size_t) {
-        (Lua51, 8) if common => walk::<0x51, 8>,
-        (Lua51, 4) if common => walk::<0x51, 4>,
-        (Lua52, 8) if common => walk::<0x52, 8>,
-        (Lua52, 4) if common => walk::<0x52, 4>,
-        (Lua53, 8) if common => walk::<0x53, 8>,
-        (Lua53, 4) if common => walk::<0x53, 4>,
-        (Lua54, _) if common => walk::<0x54, 0>,
-        (Lua55, _) if common => walk::<0x55, 0>,
-        _ => walk::<0, 0>,
+pub(super) fn read<'a>(chunk: &mut Chunk<'a>, limits: &Limits) -> Parsed<'a, ()> {
+    let walk = match (chunk.family, chunk.version(), chunk.layout.size_t) {
+        (Family::Sized64, Lua51, _) => walk::<0x51, 8>,
+        (Family::Sized32, Lua51, _) => walk::<0x51, 4>,
+        (Family::Sized64, ..) => walk::<0x52, 8>,
+        (Family::Sized32, ..) => walk::<0x52, 4>,
+        (Family::Lua53, _, 8) => walk::<0x53, 8>,
+        (Family::Lua53, ..) => walk::<0x53, 4>,
+        (Family::Lua54, ..) => walk::<0x54, 0>,
+        (Family::Lua55, ..) => walk::<0x55, 0>,
+        (Family::Unusual, ..) => walk::<0, 0>,
     };
-    walk(window, body, layout, limits, index)
+    walk(chunk, limits)
 }
 
 /// A `VERSION` of 0 stands for any layout.
 #[inline(never)]
 fn walk<'a, const VERSION: u8, const SIZE_T: u8>(
-    window: &Window<'a>,
-    body: &'a [u8],
-    layout: Layout,
+    chunk: &mut Chunk<'a>,
     limits: &Limits,
-    index: &mut Index,
 ) -> Parsed<'a, ()> {
+    let Chunk { window, layout, header_len, ref mut index, .. } = *chunk;
     let layout = Version::new(VERSION).map_or(layout, |version| Layout::common(version, SIZE_T));
-    let mut walk = Walk { window: *window, layout, strings: &mut index.strings, debug_entries: 0 };
-    let (rest, ()) = walk.functions(body, limits, &mut index.functions)?;
+    let mut walk = Walk { window, layout, strings: &mut index.strings, debug_entries: 0 };
+    let (rest, ()) = walk.functions(window.from(header_len), limits, &mut index.functions)?;
     index.has_debug_data = walk.debug_entries != 0;
     Ok((rest, ()))
 }
@@ -223,7 +214,7 @@ impl<'a> Walk<'_, 'a> {
                 input,
                 &layout,
                 #[inline(always)]
-                |input| self.string(input, Field::String),
+                |stored, text| self.note(stored, text, Field::String),
             )?;
         }
         Ok((input, ()))
@@ -316,21 +307,32 @@ impl<'a> Walk<'_, 'a> {
         Ok((input, count))
     }
 
-    /// A string. Of one that refers to an earlier string, only its presence is given.
     #[inline(always)]
     fn string(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, Option<Str<'a>>> {
         let (rest, text) = values::string(input, &self.layout, field)?;
+        Ok((rest, self.note(input, text, field)?))
+    }
+
+    /// Indexes a string or checks a reference to one. The pass needs only to know that there is
+    /// a string, so what it gives is empty.
+    #[inline(always)]
+    fn note(
+        &mut self,
+        stored: &'a [u8],
+        text: Text<'a>,
+        field: Field,
+    ) -> Result<Option<Str<'a>>, Failure> {
         match text {
-            Text::Absent => return Ok((rest, None)),
+            Text::Absent => return Ok(None),
             Text::Here(_) if self.layout.version == Lua55 => {
-                self.strings.push(self.window.position(input));
+                self.strings.push(self.window.position(stored))
             }
             Text::Saved(index) if index >= self.strings.len() as u64 => {
-                return Err(fault(input, ErrorKind::InvalidReference, field));
+                return Err(fault(stored, ErrorKind::InvalidReference, field));
             }
             Text::Here(_) | Text::Saved(_) => {}
         }
-        Ok((rest, Some(self.window.origin.string(&[]))))
+        Ok(Some(self.window.origin.string(&[])))
     }
 }
 

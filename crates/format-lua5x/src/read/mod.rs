@@ -15,19 +15,20 @@ use crate::opcode::TP_LINK;
 use crate::{Chunk, Layout, Version};
 
 /// Reads the chunk at `settings.start`, as `version` if one is given.
+#[inline]
 pub fn read<'a>(
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
-    let window = Window::new(input, settings);
     settings.read_past_signature(SIGNATURE.len(), |signature| {
+        let window = Window::new(input, settings);
         let (body, layout) = header::read(&window, settings, signature, version)?;
-        let chunk = read_body(window, body, layout, settings);
-        if matches!(&chunk, Ok(chunk) if !chunk.numbering.is_unknown()) {
-            return chunk;
+        let mut chunk = unread(window, body, layout);
+        match fill(&mut chunk, settings) {
+            Ok(()) if !chunk.numbering.is_unknown() => Ok(chunk),
+            result => read_as_other_flavour(result.map(|()| chunk), window, body, layout, settings),
         }
-        read_as_other_flavour(chunk, window, body, layout, settings)
     })
 }
 
@@ -45,40 +46,42 @@ fn read_as_other_flavour<'a>(
         (Version::Lua51, Flavour::Lnum) => Flavour::PlainLnum,
         _ => return first,
     };
-    match (first, read_body(window, body, Layout { flavour, ..layout }, settings)) {
+    let mut other = unread(window, body, Layout { flavour, ..layout });
+    match (first, fill(&mut other, settings)) {
         (Err(first), Err(second)) => Err(first.or_further(second)),
-        (Err(_), second) => second,
-        (_, Ok(second)) if !second.numbering.is_unknown() => Ok(second),
+        (first, Ok(())) if first.is_err() || !other.numbering.is_unknown() => Ok(other),
         (first, _) => first,
     }
 }
 
+/// A chunk for the pass to fill in place: its index is too large to move about.
 #[inline(always)]
-fn read_body<'a>(
-    window: Window<'a>,
-    body: &'a [u8],
-    layout: Layout,
-    settings: &Settings<'_>,
-) -> Result<Chunk<'a>, Error> {
-    let stock = layout.version.opcodes();
-    let mut chunk = Chunk {
+fn unread<'a>(window: Window<'a>, body: &'a [u8], layout: Layout) -> Chunk<'a> {
+    let (header_len, numbering) =
+        (window.position(body), Numbering::Stock(layout.version.opcodes()));
+    Chunk {
         window,
         layout,
-        header_len: window.position(body),
-        numbering: Numbering::Stock(stock),
+        family: layout.family(),
+        header_len,
+        numbering,
         index: Index::default(),
-    };
-    let (rest, ()) = functions::read(&window, body, layout, &settings.limits, &mut chunk.index)
-        .map_err(|failure| window.error(failure, &settings.limits))?;
-    chunk.window.close(window.position(rest));
+    }
+}
+
+fn fill(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
+    let (rest, ()) = functions::read(chunk, &settings.limits)
+        .map_err(|failure| chunk.window.error(failure, &settings.limits))?;
+    chunk.window.close(chunk.window.position(rest));
+    let stock = chunk.version().opcodes();
     chunk.numbering = match settings.map_unless_multiplied() {
-        Some(map) => Numbering::custom(stock, map, window.start())?,
+        Some(map) => Numbering::custom(stock, map, chunk.offset())?,
         None => {
-            let lnum = matches!(layout.flavour, Flavour::Lnum | Flavour::PlainLnum);
+            let lnum = matches!(chunk.layout.flavour, Flavour::Lnum | Flavour::PlainLnum);
             let vendor = lnum.then_some((&TP_LINK, Variant::TpLink));
             let count = chunk.index.functions.len() as u32;
             Numbering::detect(stock, vendor, count, 0, |id, table| chunk.view(id).code_under(table))
         }
     };
-    Ok(chunk)
+    Ok(())
 }

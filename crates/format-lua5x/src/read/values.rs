@@ -1,7 +1,9 @@
 //! Integers, strings and constants. The pass and the views read them with these same parsers.
 
 use format_core::internal::widen;
-use format_core::parser::{Parsed, big_varint, byte, bytes, fault, signed, unsigned, words};
+use format_core::parser::{
+    Failure, Parsed, big_varint, byte, bytes, fault, signed, unsigned, words,
+};
 use format_core::{ByteOrder, ErrorKind, Field, Str};
 
 use crate::layout::Numbers;
@@ -57,8 +59,42 @@ pub(crate) enum Text<'a> {
     Saved(u64),
 }
 
+/// The string at `at`, if it is present and its size takes the short form, as nearly all do.
+#[inline(always)]
+fn plain_string<'a>(input: &'a [u8], at: usize, layout: &Layout) -> Option<(&'a [u8], Text<'a>)> {
+    let first = usize::from(*input.get(at)?);
+    let (size, size_len, longest) = match layout.version {
+        Version::Lua53 => (first, 1, 0xFD),
+        Version::Lua54 => (first.wrapping_sub(0x80), 1, 0x7E),
+        Version::Lua55 => (first, 1, 0x7E),
+        _ => {
+            let (_, size) =
+                unsigned(layout.size_t, layout.order, Field::String)(&input[at..]).ok()?;
+            (size.try_into().ok()?, layout.size_t.into(), 0xFFFF)
+        }
+    };
+    let length = Some(size.wrapping_sub(1)).filter(|&length| length <= longest)?;
+    let start = at + size_len;
+    let (stored, rest) =
+        input.split_at_checked(start + length + usize::from(is_terminated(layout)))?;
+    Some((rest, Text::Here(stored.get(start..start + length)?)))
+}
+
+#[inline(always)]
+fn is_terminated(layout: &Layout) -> bool {
+    !matches!(layout.version, Version::Lua53 | Version::Lua54)
+}
+
 #[inline(always)]
 pub(crate) fn string<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, Text<'a>> {
+    match plain_string(input, 0, layout) {
+        Some(string) => Ok(string),
+        None => any_string(input, layout, field),
+    }
+}
+
+#[inline(always)]
+fn any_string<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, Text<'a>> {
     let size_t = |input| unsigned(layout.size_t, layout.order, field)(input);
     let (rest, size) = match layout.version {
         Version::Lua50 | Version::Lua51 | Version::Lua52 => size_t(input)?,
@@ -75,8 +111,7 @@ pub(crate) fn string<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Pars
         let (rest, index) = varint(rest, layout, u64::MAX, field)?;
         return Ok((rest, index.checked_sub(1).map_or(Text::Absent, Text::Saved)));
     };
-    let terminated = !matches!(layout.version, Version::Lua53 | Version::Lua54);
-    let (rest, stored) = bytes(if terminated { size } else { length }, field)(rest)?;
+    let (rest, stored) = bytes(if is_terminated(layout) { size } else { length }, field)(rest)?;
     Ok((rest, Text::Here(stored.get(..length as usize).unwrap_or(stored))))
 }
 
@@ -117,20 +152,28 @@ fn integer<'a>(input: &'a [u8], layout: &Layout) -> Parsed<'a, i64> {
     Ok((rest, (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64)))
 }
 
-/// A constant. `read_string` reads the string of one that is a string.
+/// A constant. If it is a string, `resolve` gets the bytes that store it and what they say.
 #[inline(always)]
 pub(crate) fn constant<'a>(
     input: &'a [u8],
     layout: &Layout,
-    read_string: impl FnOnce(&'a [u8]) -> Parsed<'a, Option<Str<'a>>>,
+    mut resolve: impl FnMut(&'a [u8], Text<'a>) -> Result<Option<Str<'a>>, Failure>,
 ) -> Parsed<'a, Constant<'a>> {
-    let (rest, tag) = byte(Field::Constants)(input)?;
     let long_bit = if layout.version >= Version::Lua53 { 16 } else { 0 };
-    if tag & !long_bit == layout.string_tag() {
-        return match read_string(rest)? {
-            (rest, Some(text)) => Ok((rest, Constant::String(text))),
-            _ => Err(fault(rest, ErrorKind::InvalidValue, Field::String)),
-        };
+    let is_string = |tag: u8| tag & !long_bit == layout.string_tag();
+    if let [tag, _, ..] = *input
+        && is_string(tag)
+        && let Some((rest, text)) = plain_string(input, 1, layout)
+        && let Some(text) = resolve(&input[1..], text)?
+    {
+        return Ok((rest, Constant::String(text)));
+    }
+    let (rest, tag) = byte(Field::Constants)(input)?;
+    if is_string(tag) {
+        let (after, text) = any_string(rest, layout, Field::String)?;
+        let text = resolve(rest, text)?
+            .ok_or_else(|| fault(rest, ErrorKind::InvalidValue, Field::String))?;
+        return Ok((after, Constant::String(text)));
     }
     if tag == layout.number_tag() {
         return number(rest, layout, Field::Constants);

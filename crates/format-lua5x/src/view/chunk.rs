@@ -2,11 +2,11 @@
 
 use core::fmt;
 
-use format_core::internal::{Numbering, OpcodeTable, Window, advance};
+use format_core::internal::{Numbering, OpcodeTable, Window};
 use format_core::parser::Parsed;
 use format_core::{Field, FunctionId, Str, Variant, counted_iterator};
 
-use crate::layout::Flavour;
+use crate::layout::{Family, Flavour};
 use crate::read::Index;
 use crate::read::values::{self, Text};
 use crate::{Function, Layout, Version};
@@ -16,6 +16,7 @@ use crate::{Function, Layout, Version};
 pub struct Chunk<'a> {
     pub(crate) window: Window<'a>,
     pub(crate) layout: Layout,
+    pub(crate) family: Family,
     pub(crate) header_len: u32,
     pub(crate) numbering: Numbering,
     pub(crate) index: Index,
@@ -123,15 +124,40 @@ impl<'a> Chunk<'a> {
         }
     }
 
+    /// Reads one entry from `rest`, which moves past it. For the usual layouts, `entry` is
+    /// compiled with every width as a constant, so that one predictable jump settles them all.
+    #[inline(always)]
+    pub(crate) fn take<T>(
+        &self,
+        rest: &mut &'a [u8],
+        entry: impl FnOnce(&'a [u8], &Layout) -> Parsed<'a, T>,
+    ) -> Option<T> {
+        #[inline(never)]
+        fn apart<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        let (input, common) = (*rest, Layout::common);
+        let (after, value) = match self.family {
+            Family::Sized64 => entry(input, &common(Version::Lua51, 8)).ok()?,
+            Family::Sized32 => entry(input, &common(Version::Lua51, 4)).ok()?,
+            Family::Lua53 => entry(input, &common(Version::Lua53, self.layout.size_t)).ok()?,
+            Family::Lua54 => entry(input, &common(Version::Lua54, 0)).ok()?,
+            Family::Lua55 => entry(input, &common(Version::Lua55, 0)).ok()?,
+            Family::Unusual => apart(move || entry(input, &self.layout)).ok()?,
+        };
+        *rest = after;
+        Some(value)
+    }
+
     /// The integer at the start of `rest`, which moves past it.
     #[inline(always)]
     pub(crate) fn int(&self, rest: &mut &'a [u8]) -> u32 {
-        advance(
+        let int = self.take(
             rest,
             #[inline(always)]
-            |input| values::int(input, &self.layout, Field::Functions),
-        )
-        .unwrap_or_default()
+            |input, layout| values::int(input, layout, Field::Functions),
+        );
+        int.unwrap_or_default()
     }
 
     /// The entries of the table at `position`, and their count.
@@ -143,27 +169,22 @@ impl<'a> Chunk<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn string(&self, input: &'a [u8]) -> Parsed<'a, Option<Str<'a>>> {
-        self.string_as(input, &self.layout)
+    pub(crate) fn string(&self, input: &'a [u8], layout: &Layout) -> Parsed<'a, Option<Str<'a>>> {
+        let (rest, text) = values::string(input, layout, Field::String)?;
+        Ok((rest, self.resolve(text)))
     }
 
-    /// `layout` is the chunk's own, which a caller may know as a constant.
     #[inline(always)]
-    pub(crate) fn string_as(
-        &self,
-        input: &'a [u8],
-        layout: &Layout,
-    ) -> Parsed<'a, Option<Str<'a>>> {
-        let (rest, text) = values::string(input, layout, Field::String)?;
+    pub(crate) fn resolve(&self, text: Text<'a>) -> Option<Str<'a>> {
         let bytes = match text {
             Text::Absent => None,
             Text::Here(bytes) => Some(bytes),
             Text::Saved(index) => self.saved_string(index),
         };
-        Ok((rest, bytes.map(|bytes| self.window.origin.string(bytes))))
+        bytes.map(|bytes| self.window.origin.string(bytes))
     }
 
-    #[inline]
+    #[inline(always)]
     fn saved_string(&self, index: u64) -> Option<&'a [u8]> {
         let stored = self.window.from(*self.index.strings.get(index as usize)?);
         match values::string(stored, &Layout::common(Version::Lua55, 0), Field::String) {

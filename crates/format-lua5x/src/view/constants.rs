@@ -1,6 +1,5 @@
 //! A function's constants.
 
-use format_core::internal::advance;
 use format_core::{Str, counted_iterator};
 
 use crate::read::values;
@@ -51,15 +50,15 @@ impl Constants<'_, '_> {
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     let chunk = this.chunk;
-    advance(
+    chunk.take(
         &mut this.rest,
         #[inline(always)]
-        |input| {
+        move |input, layout| {
             values::constant(
                 input,
-                &chunk.layout,
+                layout,
                 #[inline(always)]
-                |input| chunk.string(input),
+                |_, text| Ok(chunk.resolve(text)),
             )
         },
     )

@@ -33,7 +33,7 @@ impl<'c, 'a> Function<'c, 'a> {
     /// function that stores none has its parent's.
     #[inline]
     pub fn source(self) -> Option<Str<'a>> {
-        self.chunk.string(self.chunk.window.from(self.record.source)).ok()?.1
+        self.chunk.string(self.chunk.window.from(self.record.source), &self.chunk.layout).ok()?.1
     }
 
     /// The source name, unless it is inherited.

@@ -1,7 +1,9 @@
 //! The source line of each word of code.
 
+use core::iter::FusedIterator;
+
 use format_core::internal::advance;
-use format_core::{Field, Pc, counted_iterator};
+use format_core::{ByteOrder, Field, Pc, counted_iterator};
 
 use crate::layout::Flavour;
 use crate::read::{padding, values};
@@ -12,14 +14,19 @@ impl<'a> Function<'_, 'a> {
     #[inline]
     pub fn lines(self) -> Lines<'a> {
         let layout = self.chunk.layout;
-        let (mut rest, left) = self.chunk.table(self.record.lines);
-        if layout.flavour == Flavour::ELua {
-            rest = self.aligned(rest, 4);
+        let (mut rest, count) = self.chunk.table(self.record.lines);
+        if layout.version < Version::Lua54 {
+            if layout.flavour == Flavour::ELua {
+                rest = self.aligned(rest, 4);
+            }
+            let rest = rest.get(..count as usize * usize::from(layout.int)).unwrap_or_default();
+            let absolute = AbsoluteLines { layout, rest: &[], left: 0 };
+            return Lines { rest, line: 0, pc: 0, next_absolute: NO_MORE, absolute };
         }
-        let mut absolute = self.absolute_lines();
+        let (rest, after) = rest.split_at_checked(count as usize).unwrap_or_default();
+        let mut absolute = self.absolute_lines_at(after);
         let next_absolute = absolute.next().unwrap_or(NO_MORE);
-        let line = if layout.version >= Version::Lua54 { self.line_defined() } else { 0 };
-        Lines { rest, left, line, pc: 0, next_absolute, absolute }
+        Lines { rest, line: self.line_defined(), pc: 0, next_absolute, absolute }
     }
 
     /// From Lua 5.4 on, the signed byte that each word adds to the line before it. A word that is
@@ -32,8 +39,12 @@ impl<'a> Function<'_, 'a> {
     /// From Lua 5.4 on, the words whose lines are stored whole.
     #[inline]
     pub fn absolute_lines(self) -> AbsoluteLines<'a> {
+        self.absolute_lines_at(self.split_line_table().1)
+    }
+
+    #[inline(always)]
+    fn absolute_lines_at(self, mut rest: &'a [u8]) -> AbsoluteLines<'a> {
         let layout = self.chunk.layout;
-        let (_, mut rest) = self.split_line_table();
         let left = if rest.is_empty() { 0 } else { self.chunk.int(&mut rest) };
         if layout.version == Version::Lua55 {
             rest = self.aligned(rest, layout.int);
@@ -62,32 +73,83 @@ const NO_MORE: (Pc, u32) = (Pc::new(u32::MAX), 0);
 /// The source line of each word of a function.
 #[derive(Clone, Debug)]
 pub struct Lines<'a> {
+    /// Whole lines, or from Lua 5.4 on the deltas.
     rest: &'a [u8],
-    left: u32,
     line: u32,
     pc: u32,
     next_absolute: (Pc, u32),
     absolute: AbsoluteLines<'a>,
 }
 
-counted_iterator!(Lines<'a>, u32, |this| {
-    let layout = this.absolute.layout;
-    if layout.version < Version::Lua54 {
-        return advance(
-            &mut this.rest,
-            #[inline(always)]
-            |input| values::raw_int(input, &layout, Field::Lines),
-        );
+impl Iterator for Lines<'_> {
+    type Item = u32;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u32> {
+        let layout = self.absolute.layout;
+        if layout.version < Version::Lua54 {
+            if self.rest.is_empty() {
+                return None;
+            }
+            return advance(
+                &mut self.rest,
+                #[inline(always)]
+                |input| values::raw_int(input, &layout, Field::Lines),
+            );
+        }
+        // As in `luaG_getfuncline`, the table of absolute lines decides, and not the -128 marks.
+        self.line = add(self.line, *self.rest.split_off_first()?);
+        if self.next_absolute.0.get() == self.pc {
+            self.line = self.next_absolute.1;
+            self.next_absolute = self.absolute.next().unwrap_or(NO_MORE);
+        }
+        self.pc += 1;
+        Some(self.line)
     }
-    // As in `luaG_getfuncline`, the table of absolute lines decides, and not the -128 marks.
-    this.line = this.line.wrapping_add_signed((*this.rest.get(this.pc as usize)? as i8).into());
-    if this.next_absolute.0.get() == this.pc {
-        this.line = this.next_absolute.1;
-        this.next_absolute = this.absolute.next().unwrap_or(NO_MORE);
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let layout = self.absolute.layout;
+        let shift = if layout.version < Version::Lua54 { layout.int.trailing_zeros() } else { 0 };
+        (self.rest.len() >> shift, Some(self.rest.len() >> shift))
     }
-    this.pc += 1;
-    Some(this.line)
-});
+
+    #[inline]
+    fn fold<T, F: FnMut(T, u32) -> T>(mut self, mut sum: T, mut step: F) -> T {
+        let Layout { version, int, order, .. } = self.absolute.layout;
+        if version < Version::Lua54 && (int, order) == (4, ByteOrder::Little) {
+            return self
+                .rest
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&line| u32::from_le_bytes(line))
+                .fold(sum, step);
+        }
+        loop {
+            if version >= Version::Lua54 {
+                // Up to the next absolute line, there is nothing to do but add.
+                let plain = self.next_absolute.0.get().wrapping_sub(self.pc) as usize;
+                let (run, rest) = self.rest.split_at(plain.min(self.rest.len()));
+                for &delta in run {
+                    self.line = add(self.line, delta);
+                    sum = step(sum, self.line);
+                }
+                (self.rest, self.pc) = (rest, self.pc + run.len() as u32);
+            }
+            let Some(line) = self.next() else { return sum };
+            sum = step(sum, line);
+        }
+    }
+}
+
+impl ExactSizeIterator for Lines<'_> {}
+impl FusedIterator for Lines<'_> {}
+
+#[inline(always)]
+fn add(line: u32, delta: u8) -> u32 {
+    line.wrapping_add_signed((delta as i8).into())
+}
 
 /// The words of a function whose lines are stored whole, each with its line.
 #[derive(Clone, Debug)]

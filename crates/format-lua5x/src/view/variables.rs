@@ -1,8 +1,8 @@
 //! A function's upvalues and local variables.
 
-use format_core::internal::advance;
-use format_core::{Capture, Local, Register, Str, UpvalueIndex, counted_iterator};
+use format_core::{Capture, Field, Local, Register, Str, UpvalueIndex, counted_iterator};
 
+use crate::read::values;
 use crate::{Chunk, Function};
 
 impl<'c, 'a> Function<'c, 'a> {
@@ -79,7 +79,14 @@ pub struct UpvalueNames<'c, 'a> {
     left: u32,
 }
 
-counted_iterator!(UpvalueNames<'c, 'a>, Option<Str<'a>>, |this| name(this.chunk, &mut this.rest));
+counted_iterator!(UpvalueNames<'c, 'a>, Option<Str<'a>>, |this| {
+    let chunk = this.chunk;
+    chunk.take(
+        &mut this.rest,
+        #[inline(always)]
+        move |input, layout| chunk.string(input, layout),
+    )
+});
 
 /// The local variables of a function.
 #[derive(Clone, Debug)]
@@ -90,16 +97,15 @@ pub struct Locals<'c, 'a> {
 }
 
 counted_iterator!(Locals<'c, 'a>, Local<'a>, |this| {
-    let name = name(this.chunk, &mut this.rest)?;
-    let (start, end) = (this.chunk.int(&mut this.rest), this.chunk.int(&mut this.rest));
-    Some(Local::new(name, start, end, None))
-});
-
-#[inline(always)]
-fn name<'a>(chunk: &Chunk<'a>, rest: &mut &'a [u8]) -> Option<Option<Str<'a>>> {
-    advance(
-        rest,
+    let chunk = this.chunk;
+    chunk.take(
+        &mut this.rest,
         #[inline(always)]
-        |input| chunk.string(input),
+        move |input, layout| {
+            let (input, name) = chunk.string(input, layout)?;
+            let (input, start) = values::int(input, layout, Field::Locals)?;
+            let (input, end) = values::int(input, layout, Field::Locals)?;
+            Ok((input, Local::new(name, start, end, None)))
+        },
     )
-}
+});

@@ -167,7 +167,7 @@ counted_iterator!(StoredConstants<'m>, (Option<u8>, Value<'m>), |this| {
         this.rest,
         &original,
         #[inline(always)]
-        |input| chunk.string_as(input, &original),
+        |_, text| Ok(chunk.resolve(text)),
     );
     let constant;
     (this.rest, constant) = read.ok()?;

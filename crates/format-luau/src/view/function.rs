@@ -3,7 +3,7 @@
 use core::fmt;
 
 use format_core::internal::{Code, OpcodeTable, advance};
-use format_core::{ConstantIndex, FunctionId, Instructions, Pc, Str, counted_iterator};
+use format_core::{ByteOrder, ConstantIndex, FunctionId, Instructions, Pc, Str, counted_iterator};
 
 use super::{counted, varint};
 use crate::read::debug::{self, StoredLines};
@@ -132,7 +132,7 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The instructions, each with its AUX word.
     #[inline]
     pub fn instructions(self) -> Instructions<'c> {
-        Instructions::with_frequent_aux(self.code(), self.chunk.opcodes())
+        Instructions::new(self.code(), self.chunk.opcodes(), ByteOrder::Little, 4)
     }
 
     /// The constants. Collect them to look one up by its index.
@@ -198,7 +198,7 @@ impl<'c, 'a> Function<'c, 'a> {
     #[inline]
     pub fn code_by(self, table: &'c OpcodeTable) -> Code<'c> {
         Code {
-            instructions: Instructions::with_frequent_aux(self.code(), table),
+            instructions: Instructions::new(self.code(), table, ByteOrder::Little, 4),
             words: self.word_count(),
             registers: self.frame_size(),
             constants: self.constants().left,

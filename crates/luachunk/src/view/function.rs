@@ -191,13 +191,13 @@ any_iterator! {
 any_iterator! {
     /// The source line of each word of a function.
     Lines, AnyLines, u32,
-    format_lua5x::Lines<'a>, format_luajit::Lines<'a>, format_luau::Lines<'a>
+    format_lua5x::Lines<'a>, format_luajit::Lines<'a>, format_luau::Lines<'a>, own fold
 }
 
 any_iterator! {
     /// The local variables of a function.
     Locals, AnyLocals, Local<'a>,
-    format_lua5x::Locals<'c, 'a>, format_luajit::Locals<'a>, format_luau::Locals<'c, 'a>
+    format_lua5x::Locals<'c, 'a>, format_luajit::Locals<'a>, format_luau::Locals<'c, 'a>, own fold
 }
 
 any_iterator! {

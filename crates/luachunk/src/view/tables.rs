@@ -9,20 +9,17 @@ use crate::{Constant, Function};
 impl<'a> Function<'_, 'a> {
     /// Decodes the constants once, for access by index. It allocates.
     pub fn constant_table(self) -> ConstantTable<'a> {
-        ConstantTable(collect(self.constants()))
+        ConstantTable(self.constants().collect())
     }
 
     /// Decodes the lines once, for access by pc. It allocates.
     pub fn line_table(self) -> LineTable {
-        LineTable(collect(self.lines()))
+        // Unlike `collect`, this goes through each format's own tight loop.
+        let stored = self.lines();
+        let mut lines = Vec::with_capacity(stored.len());
+        stored.for_each(|line| lines.push(line));
+        LineTable(lines)
     }
-}
-
-/// Unlike `Iterator::collect`, this settles the format once and not for each item.
-fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
-    let mut all = Vec::with_capacity(items.len());
-    items.for_each(|item| all.push(item));
-    all
 }
 
 /// The constants of one function, by index.

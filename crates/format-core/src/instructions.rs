@@ -1,0 +1,165 @@
+//! The iterator that decodes a function's code.
+
+use core::iter::FusedIterator;
+
+use crate::internal::{Aux, Decoding, OpcodeTable};
+use crate::{ByteOrder, Instruction};
+
+/// The instructions of a function, decoded as they are asked for.
+///
+/// `for_each`, `fold` and the adapters built on them are faster than a `for` loop: they settle the
+/// dialect once, before the first word.
+#[derive(Clone, Debug)]
+pub struct Instructions<'c> {
+    /// The unread code, from the first byte that holds bits of the next word.
+    rest: &'c [u8],
+    table: &'c OpcodeTable,
+    decoding: Decoding,
+    pc: u32,
+    object_constants: u32,
+}
+
+#[doc(hidden)]
+impl<'c> Instructions<'c> {
+    #[inline]
+    pub fn new(code: &'c [u8], table: &'c OpcodeTable, order: ByteOrder, width: u8) -> Self {
+        let (big_endian, padded) = (order == ByteOrder::Big, width == 8);
+        let rest = if padded && big_endian { code.get(4..).unwrap_or_default() } else { code };
+        let decoding = Decoding { big_endian, padded, ..table.decoding() };
+        Self { rest, table, decoding, pc: 0, object_constants: 0 }
+    }
+
+    #[inline]
+    pub fn with_object_constants(self, object_constants: u32) -> Self {
+        Self { object_constants, ..self }
+    }
+
+    /// Decodes the word at `pc` as an instruction, whatever precedes it. `self` must be unread.
+    #[inline]
+    pub fn at(&self, pc: u32) -> Option<Instruction> {
+        self.starting_at(pc).next()
+    }
+
+    /// The code from `pc` on. `self` must be unread.
+    #[inline]
+    pub fn starting_at(&self, pc: u32) -> Self {
+        let rest = self.rest.get((pc as usize).saturating_mul(self.width())..).unwrap_or_default();
+        Self { rest, pc, ..*self }
+    }
+}
+
+impl Instructions<'_> {
+    /// About `count` instructions from the start. One that is cut in two loses its second word.
+    #[inline]
+    pub(crate) fn first(&self, count: usize) -> Self {
+        let words =
+            count.saturating_add(if self.decoding.aux == Aux::Frequent { count / 3 } else { 0 });
+        Self {
+            rest: self.rest.get(..words.saturating_mul(self.width())).unwrap_or(self.rest),
+            ..*self
+        }
+    }
+
+    #[inline(always)]
+    fn width(&self) -> usize {
+        if self.decoding.padded { 8 } else { 4 }
+    }
+
+    #[inline(always)]
+    fn word(&mut self) -> Option<u32> {
+        let (word, rest) = self.rest.split_first_chunk()?;
+        self.rest = if self.decoding.padded { rest.get(4..).unwrap_or_default() } else { rest };
+        self.pc += 1;
+        let word = u32::from_le_bytes(*word);
+        Some(if self.decoding.big_endian { word.swap_bytes() } else { word })
+    }
+
+    #[inline(always)]
+    fn decode(&self, pc: u32, word: u32, next_word: u32, has_aux: bool) -> Instruction {
+        let stored = word as u8 & self.decoding.opcode_mask;
+        let [a, b, c] = self.decoding.fields(word);
+        Instruction {
+            word,
+            next_word,
+            info: self.table.get(word as u8),
+            pc,
+            object_constants: self.object_constants,
+            a: a as u8,
+            b: b as u16,
+            c: c as u16,
+            stored,
+            number: if self.decoding.renumbered { self.table.stock_number(stored) } else { stored },
+            has_aux,
+        }
+    }
+
+    /// The loop of `fold`, which a constant `decoding` strips down to what its dialect needs.
+    #[inline(always)]
+    fn fold_as<T>(
+        mut self,
+        decoding: Decoding,
+        mut sum: T,
+        step: &mut impl FnMut(T, Instruction) -> T,
+    ) -> T {
+        self.decoding = decoding;
+        for instruction in self {
+            sum = step(sum, instruction);
+        }
+        sum
+    }
+}
+
+impl Iterator for Instructions<'_> {
+    type Item = Instruction;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Instruction> {
+        let pc = self.pc;
+        // So many of Luau's opcodes have an AUX word that a branch on it would be mispredicted.
+        if self.decoding.aux == Aux::Frequent
+            && let Some(pair) = self.rest.first_chunk()
+        {
+            let pair = u64::from_le_bytes(*pair);
+            let has_aux = self.table.has_aux(pair as u8);
+            self.rest = &self.rest[4..][4 * usize::from(has_aux)..];
+            self.pc += 1 + u32::from(has_aux);
+            let aux = (pair >> 32) as u32 & u32::from(has_aux).wrapping_neg();
+            return Some(self.decode(pc, pair as u32, aux, has_aux));
+        }
+        let word = self.word()?;
+        let info = self.table.get(word as u8);
+        let (mut next_word, mut has_aux) = (0, false);
+        if info.reads_next_word(word) {
+            let mut ahead = self.clone();
+            if let Some(next) = ahead.word() {
+                (next_word, has_aux) =
+                    (next, self.decoding.aux != Aux::Never && info.owns_next_word);
+                if has_aux {
+                    *self = ahead;
+                }
+            }
+        }
+        Some(self.decode(pc, word, next_word, has_aux))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let words = self.rest.len().div_ceil(self.width());
+        (if self.decoding.aux == Aux::Never { words } else { words.div_ceil(2) }, Some(words))
+    }
+
+    #[inline]
+    fn fold<T, F: FnMut(T, Instruction) -> T>(self, start: T, mut step: F) -> T {
+        let step = &mut step;
+        match self.decoding {
+            Decoding::LUA_51 => self.fold_as(Decoding::LUA_51, start, step),
+            Decoding::LUA_52 => self.fold_as(Decoding::LUA_52, start, step),
+            Decoding::LUA_54 => self.fold_as(Decoding::LUA_54, start, step),
+            Decoding::LUAJIT => self.fold_as(Decoding::LUAJIT, start, step),
+            Decoding::LUAU => self.fold_as(Decoding::LUAU, start, step),
+            other => self.fold_as(other, start, step),
+        }
+    }
+}
+
+impl FusedIterator for Instructions<'_> {}
