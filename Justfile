@@ -78,3 +78,18 @@ profile FORM WORKLOAD="parse":
         valgrind --tool=callgrind --branch-sim=yes --toggle-collect='*timed_pass*' \
         --callgrind-out-file=target/callgrind.out \
         "${CARGO_TARGET_DIR:-target}/release/bench-timed" time --workload="$2" --passes=1 -
+
+# Fuzz each target for SECONDS: lua5x, luajit, luau, carve and opcode_map, or those named
+fuzz SECONDS="600" *TARGETS="lua5x luajit luau carve opcode_map":
+    shift; for target in $*; do fuzz/run "$target" {{ SECONDS }} || exit; done
+
+# Check that the libraries break no program that was written against COMMIT
+semver COMMIT:
+    cargo semver-checks --version >/dev/null 2>&1 || cargo install --locked cargo-semver-checks
+    cargo semver-checks --baseline-rev "$1" --release-type minor --all-features \
+        --package format-core --package format-lua5x --package format-luajit \
+        --package format-luau --package luachunk
+
+# Package the published crates, and install and use them outside the checkout
+package:
+    .ci/package

@@ -8,7 +8,11 @@ mod synthetic;
 mod borrowing;
 mod carve;
 mod damage;
+#[cfg(all(feature = "write", feature = "hash"))]
+mod exercise;
 mod map_file;
+#[cfg(all(feature = "write", feature = "hash"))]
+mod mutation;
 mod private_builds;
 mod strings;
 mod verdicts;
