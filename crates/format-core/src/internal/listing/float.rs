@@ -19,6 +19,10 @@ impl Text {
         if whole as f64 == magnitude && whole < 10_u64.pow(precision as u32) {
             return self.unsigned(whole);
         }
+        if let Some((scaled, places)) = short_decimal(magnitude, precision) {
+            let unit = 10_i64.pow(places);
+            return self.int(scaled / unit).str(".").zero_padded(scaled % unit, places as usize);
+        }
         let (digits, exponent) = self.digits(magnitude, precision);
         let significant = digits.iter().rposition(|&digit| digit != b'0').unwrap_or(0) + 1;
         if exponent < -4 || exponent >= precision as i32 {
@@ -63,6 +67,23 @@ impl Text {
     }
 }
 
+/// The number as an integer and a count of decimal places, if it is a fraction that a program would
+/// write, such as 0.25. The exact digits of those are the slowest to find.
+///
+/// The double nearest to a decimal of up to 15 digits rounds back to that decimal.
+fn short_decimal(magnitude: f64, precision: usize) -> Option<(i64, u32)> {
+    const PLACES: u32 = 4;
+    const UNIT: f64 = 10_u32.pow(PLACES) as f64;
+    let (mut scaled, mut places) = ((magnitude * UNIT + 0.5) as i64, PLACES);
+    if precision > f64::DIGITS as usize || magnitude >= 1e11 || scaled as f64 / UNIT != magnitude {
+        return None;
+    }
+    while scaled % 10 == 0 {
+        (scaled, places) = (scaled / 10, places.checked_sub(1)?);
+    }
+    (places > 0 && scaled < 10_i64.pow(precision as u32)).then_some((scaled, places))
+}
+
 #[cfg(test)]
 mod tests {
     use super::Text;
@@ -85,6 +106,10 @@ mod tests {
             (123_456_789_012_345.0, 14, "1.2345678901234e+14"),
             (123_456_789_012_335.0, 14, "1.2345678901234e+14"),
             (-1234.5, 9, "-1234.5"),
+            (3.07, 14, "3.07"),
+            (1_234_567.25, 7, "1234567"),
+            (12_345_678.0, 7, "1.234568e+07"),
+            (99_999_999_999.999_9, 14, "100000000000"),
             (5e-324, 14, "4.9406564584125e-324"),
             (f64::MAX, 17, "1.7976931348623157e+308"),
             (f64::NEG_INFINITY, 14, "-inf"),
