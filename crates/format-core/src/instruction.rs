@@ -166,7 +166,13 @@ impl Instruction {
         u64::from(self.next_word) << 32 | u64::from(self.word)
     }
 
-    #[inline]
+    /// The pc after the instruction and its AUX or data word.
+    #[inline(always)]
+    pub fn end(self) -> u32 {
+        self.pc + 1 + u32::from(self.has_aux)
+    }
+
+    #[inline(always)]
     pub fn operation(self) -> Operation {
         (self.info.operation)(&self)
     }

@@ -2,7 +2,7 @@
 
 use core::iter::FusedIterator;
 
-use crate::internal::{Aux, Decoding, OpcodeTable};
+use crate::internal::{Aux, Decoding, OpInfo, OpcodeTable};
 use crate::{ByteOrder, Instruction};
 
 /// The instructions of a function, decoded as they are asked for.
@@ -37,7 +37,7 @@ impl<'c> Instructions<'c> {
     /// Decodes the word at `pc` as an instruction, whatever precedes it. `self` must be unread.
     #[inline]
     pub fn at(&self, pc: u32) -> Option<Instruction> {
-        self.starting_at(pc).next()
+        self.at_as(pc, self.table.get(self.word_at(pc)? as u8))
     }
 
     /// The code from `pc` on. `self` must be unread.
@@ -46,9 +46,49 @@ impl<'c> Instructions<'c> {
         let rest = self.rest.get((pc as usize).saturating_mul(self.width())..).unwrap_or_default();
         Self { rest, pc, ..*self }
     }
+
+    /// The same code, which the caller knows to be of little-endian words of four bytes.
+    #[inline(always)]
+    pub fn as_plain(&self) -> Self {
+        Self { decoding: Decoding { big_endian: false, padded: false, ..self.decoding }, ..*self }
+    }
+
+    /// The stock number of the opcode at `pc`. `self` must be unread.
+    #[inline(always)]
+    pub fn number_at(&self, pc: u32) -> Option<u8> {
+        Some(self.table.get(self.word_at(pc)? as u8).number)
+    }
+
+    /// Like `at`, for a caller that knows the row. A constant row makes all decoding constant.
+    #[inline(always)]
+    pub fn at_as(&self, pc: u32, info: &'static OpInfo) -> Option<Instruction> {
+        let (word, format) = (self.word_at(pc)?, info.format);
+        let next = if info.reads_next_word(word) { self.word_at(pc + 1) } else { None };
+        let stored = word as u8 & format.opcode_mask;
+        Some(Instruction {
+            word,
+            next_word: next.unwrap_or(0),
+            info,
+            pc,
+            object_constants: self.object_constants,
+            a: format.a.raw(word.into()) as u8,
+            b: format.b.raw(word.into()) as u16,
+            c: format.c.raw(word.into()) as u16,
+            stored,
+            number: if info.is_known() { info.number } else { stored },
+            has_aux: info.owns_next_word && next.is_some(),
+        })
+    }
 }
 
 impl Instructions<'_> {
+    #[inline(always)]
+    fn word_at(&self, pc: u32) -> Option<u32> {
+        let word = self.rest.as_chunks().0.get((pc as usize).checked_mul(self.width() / 4)?)?;
+        let word = u32::from_le_bytes(*word);
+        Some(if self.decoding.big_endian { word.swap_bytes() } else { word })
+    }
+
     /// About `count` instructions from the start. One that is cut in two loses its second word.
     #[inline]
     pub(crate) fn first(&self, count: usize) -> Self {

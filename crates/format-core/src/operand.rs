@@ -45,7 +45,7 @@ impl Operand {
     }
 
     /// What the value stands for.
-    #[inline]
+    #[inline(always)]
     pub fn meaning(self) -> Meaning {
         let (instruction, value) = (self.instruction, self.value());
         let number = value as u32;

@@ -56,7 +56,7 @@ impl Version {
 
     #[doc(hidden)]
     #[inline]
-    pub fn opcodes(self) -> &'static OpcodeTable {
+    pub const fn opcodes(self) -> &'static OpcodeTable {
         &crate::opcode::STOCK[self.minor()]
     }
 

@@ -40,6 +40,8 @@ pub use format_core::{
     Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
     Register, Status, Str, UpvalueIndex, Variant,
 };
+#[doc(hidden)]
+pub use opcode::TWO_SLOT_OPCODES;
 pub use options::Options;
 #[doc(hidden)]
 pub use read::read;

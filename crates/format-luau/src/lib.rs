@@ -42,6 +42,8 @@ pub use format_core::{
     ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions,
     Limits, Local, Opcode, OpcodeMap, Pc, Register, Str, UpvalueIndex, Variant,
 };
+#[doc(hidden)]
+pub use opcode::COMMON_OPCODES;
 pub use options::{Options, parse};
 #[doc(hidden)]
 pub use read::{detect, read};

@@ -3,9 +3,12 @@
 //! A check is a module with a `CHECK`, named in [`CHECKS`]. It is called once for each form of each
 //! corpus: by `just conformance` for all three corpora, and by `cargo test` for `corpora/`.
 
+mod analyses;
 mod batch;
 pub mod compare;
+mod imports;
 mod listings;
+mod traces;
 mod values;
 mod writers;
 
@@ -30,6 +33,11 @@ pub const CHECKS: &[Check] = &[
     writers::RUN,
     writers::BUILD,
     writers::BREAKPOINTS,
+    analyses::VERIFY,
+    analyses::UPVALUES,
+    imports::GLOBALS,
+    imports::IMPORTS,
+    traces::CHECK,
 ];
 
 /// One thing that must hold for every chunk.

@@ -45,12 +45,16 @@ fn sources(form: &Form) -> Vec<(&'static str, Option<&'static str>)> {
     };
     let luajit = matches!(form.reference, Reference::LuaJit(_));
     let classes = has("-fDebugLuauUserDefinedClasses");
+    let shows_calls = !form.is_luau()
+        || main && ["luau2", "luau13", "luau13-O0", "luau14"].contains(&&*form.dialect);
     let wanted = [
         ("constants.lua", true),
         ("control.lua", !form.stripped || !form.is_luau() || form.dialect == "luau13"),
         ("operators.lua", main && !has("-g1")),
         ("empty.lua", form.reference.target() == Target::Host),
         ("long-list.lua", main && (1..=3).contains(&minor)),
+        ("calls.lua", form.reference.target() == Target::Host && shows_calls || luajit),
+        ("environments.lua", main && minor >= 2),
         ("goto.lua", main && minor >= 2),
         ("integers.lua", minor >= 3),
         ("attributes.lua", main && minor >= 4),

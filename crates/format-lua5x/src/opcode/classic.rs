@@ -150,6 +150,7 @@ impl<const MINOR: usize> Classic<MINOR> {
     }
 
     /// In Lua 5.0 the control variable is the first result, and C does not count it.
+    #[inline]
     fn iterate(i: &Instruction) -> Operation {
         let mut step = Iteration::packed(i.a(), i.c());
         if MINOR == 0 {
@@ -159,6 +160,7 @@ impl<const MINOR: usize> Classic<MINOR> {
     }
 }
 
+#[inline]
 fn load_boolean(i: &Instruction) -> Operation {
     let from = Boolean(i.b() != 0);
     match i.c() {

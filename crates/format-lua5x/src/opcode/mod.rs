@@ -78,10 +78,12 @@ fn test(i: &Instruction, register: u32, jumps_if: u32) -> Operation {
     }
 }
 
+#[inline]
 fn set_upvalue(i: &Instruction) -> Operation {
     Operation::SetUpvalue { upvalue: i.b(), value: Source::Register(i.a()) }
 }
 
+#[inline]
 fn new_table(i: &Instruction) -> Operation {
     Operation::NewTable { to: i.a(), template: None }
 }
@@ -93,6 +95,7 @@ fn set_list(i: &Instruction, count: Count, stored: u32) -> Operation {
     Operation::SetList { table: i.a(), first: i.a() + 1, count, index }
 }
 
+#[inline]
 fn call(i: &Instruction) -> Operation {
     let (arguments, results) = (Count::plus_one(i.b()), Count::plus_one(i.c()));
     Operation::Call { function: i.a(), first_argument: i.a() + 1, arguments, results }
@@ -104,6 +107,7 @@ fn tail_call(i: &Instruction, continues: bool) -> Operation {
     Operation::TailCall { function: i.a(), first_argument: i.a() + 1, arguments, continues }
 }
 
+#[inline]
 fn return_values(i: &Instruction) -> Operation {
     Operation::Return { first: i.a(), count: Count::plus_one(i.b()) }
 }

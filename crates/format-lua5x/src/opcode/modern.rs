@@ -151,6 +151,7 @@ impl<const MINOR: usize> Modern<MINOR> {
     }
 
     /// Lua 5.5 has no copy of the index: the user's variable takes the place of the step.
+    #[inline]
     fn for_check(i: &Instruction) -> Operation {
         let mut state = NumericLoop::with_copy(i.a());
         if MINOR == 5 {
@@ -160,6 +161,7 @@ impl<const MINOR: usize> Modern<MINOR> {
     }
 
     /// By now Lua 5.5 has moved the limit and the step down.
+    #[inline]
     fn for_loop(i: &Instruction) -> Operation {
         let a = i.a();
         let state = match MINOR {
@@ -177,11 +179,13 @@ impl<const MINOR: usize> Modern<MINOR> {
         Iteration { function: a, control, first_result, results: i.c() }
     }
 
+    #[inline]
     fn iterate_loop(i: &Instruction) -> Operation {
         let Iteration { control, first_result, .. } = Self::iteration(i);
         Operation::IterateLoop { value: first_result, control, target: i.relative(-i.signed(BX)) }
     }
 
+    #[inline]
     fn set_list(i: &Instruction) -> Operation {
         let stored = i.field(NEXT_AX).wrapping_mul(Self::VC.mask + 1) + i.field(Self::VC);
         set_list(i, Count::or_open(i.field(Self::VB)), stored)
@@ -256,6 +260,7 @@ fn varargs(i: &Instruction, table: Option<u32>) -> Operation {
     Operation::Varargs { first: i.a(), count: Count::plus_one(i.c()), table }
 }
 
+#[inline]
 fn undefined(i: &Instruction) -> Operation {
     Operation::Assert { value: i.a(), assertion: Assertion::Undefined(i.field(BX).checked_sub(1)) }
 }

@@ -26,7 +26,7 @@ const AUX_ACCESS: Bits = Bits::new("AUX_ACCESS", 40, 2);
 const AUX_NAMECALL: Bits = Bits::new("AUX_NAMECALL", 41, 1);
 const AUX_IPAIRS: Bits = Bits::new("AUX_IPAIRS", 63, 1);
 
-static WORD: WordFormat = WordFormat { opcode_mask: 0xFF, a: A, b: B, c: C };
+const WORD: &WordFormat = &WordFormat { opcode_mask: 0xFF, a: A, b: B, c: C };
 static UNKNOWN: OpInfo = WORD.unknown();
 
 const ROBLOX_MULTIPLIER: u8 = 227;
@@ -47,6 +47,10 @@ impl Tables {
 const fn stock(version: u8) -> OpcodeTable {
     OpcodeTable::new(catalog::OPCODES, version, &UNKNOWN)
 }
+
+/// For the analyses, which look only at opcodes whose numbers no version has reused.
+#[doc(hidden)]
+pub static COMMON_OPCODES: OpcodeTable = stock(6);
 
 /// Version 100 of releases 732 to 734, before FASTPCALL took the number of NEWCLASS.
 pub(crate) static EARLY_CLASSES: Tables = {

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod analyses;
 mod batch;
 mod carve;
 mod convert;

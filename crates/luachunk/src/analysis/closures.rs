@@ -158,8 +158,7 @@ impl<'c, 'a> Iterator for Closures<'c, 'a> {
         loop {
             let instruction = self.rest.next()?;
             if let Operation::Closure { to, prototype } = instruction.operation()
-                && let Some(closure) =
-                    self.resolver.closure(instruction.pc(), to, prototype, &mut self.rest)
+                && let Some(closure) = self.resolver.closure(instruction.pc(), to, prototype)
             {
                 return Some(closure);
             }
@@ -229,29 +228,25 @@ impl<'c, 'a> Resolver<'c, 'a> {
         }
     }
 
-    /// Reads a closure instruction, and moves `rest` past its capture words.
+    /// Reads a closure instruction and its capture words.
     pub(super) fn closure(
         &mut self,
         pc: Pc,
         register: u32,
         prototype: Prototype,
-        rest: &mut Instructions<'c>,
     ) -> Option<Closure<'c, 'a>> {
         let function = self.chunk.function(self.resolve(prototype)?)?;
         let is_luau = self.dialect.format == Format::Luau;
-        let following = self.dialect.captures_follow().then(|| rest.clone());
-        let mut capture_words = 0;
-        while following.is_some() && capture_words < function.upvalue_count() {
-            let mut ahead = rest.clone();
-            match ahead.next().map(Instruction::operation) {
-                Some(Operation::Capture(Some(_))) => {}
-                Some(Operation::Move {
-                    from: Source::Register(_) | Source::Upvalue(_), ..
-                }) if !is_luau => {}
-                _ => break,
-            }
-            (*rest, capture_words) = (ahead, capture_words + 1);
-        }
+        let following = (self.dialect.captures_follow())
+            .then(|| self.function.instructions().starting_at(pc.get() + 1));
+        let is_capture = |word: &Instruction| match word.operation() {
+            Operation::Capture(capture) => capture.is_some(),
+            Operation::Move { from: Source::Register(_) | Source::Upvalue(_), .. } => !is_luau,
+            _ => false,
+        };
+        let capture_words = following.clone().map_or(0, |words| {
+            words.take(function.upvalue_count() as usize).take_while(is_capture).count() as u32
+        });
         let shareable = is_luau && matches!(prototype, Prototype::Constant(_));
         Some(Closure { pc: pc.get(), capture_words, register, function, shareable, following })
     }

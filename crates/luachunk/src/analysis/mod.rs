@@ -8,6 +8,7 @@ mod imports;
 mod locals;
 mod upvalues;
 mod verify;
+mod visit;
 
 pub use calls::{Arguments, Call, CallTable, Calls, Expression, ExpressionKind, UnknownOpcodes};
 pub use closures::{Captures, Closure, Closures};

@@ -3,12 +3,13 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use format_core::internal::{Operation, Role};
+use format_core::internal::Operation;
 
 use super::frame::{ByteSet, SLOTS};
 use crate::analysis::closures::{Resolver, descriptors};
 use crate::analysis::dialect::{Dialect, outermost_first};
-use crate::{Capture, Captures, Chunk, Function};
+use crate::analysis::visit::Route;
+use crate::{Capture, Captures, Chunk, Format, Function, Instruction};
 
 #[derive(Debug)]
 pub(super) struct Assigned {
@@ -25,31 +26,45 @@ impl Assigned {
     pub(super) fn find(chunk: &Chunk<'_>) -> Self {
         let functions = vec![ByteSet::EMPTY; chunk.functions().len()];
         let mut all = Self { functions, below_main: ByteSet::EMPTY };
-        let (captures_follow, main) = (Dialect::of(chunk).captures_follow(), chunk.main().id());
-        let mut resolver = Resolver::new(chunk);
-        // The stock numbers of the opcodes that have turned out not to matter.
+        let (dialect, main) = (Dialect::of(chunk), chunk.main().id());
+        let (captures_follow, mut resolver) = (dialect.captures_follow(), Resolver::new(chunk));
+        // Nearly all words are passed over by their low byte, once that has turned out not to matter.
         let mut is_idle = [false; 256];
+        // A data word that is taken for an instruction can only add to the sets, and is very rare.
+        let is_flat = dialect.format != Format::Luau && !matches!(dialect.route, Route::General);
 
         for function in outermost_first(chunk).rev().filter(|it| it.upvalue_count() > 0) {
             let (mut own, mut below) = (ByteSet::EMPTY, ByteSet::EMPTY);
             resolver.enter(function);
-            for instruction in function.instructions() {
-                let info = instruction.info();
-                if is_idle[usize::from(info.number)] {
-                    continue;
-                }
+            // Says whether the opcode is idle.
+            let mut note = |instruction: Instruction| {
                 match instruction.operation() {
                     Operation::SetUpvalue { upvalue, .. } => own.insert(upvalue),
                     Operation::Closure { to, prototype } if captures_follow => {
-                        let pc = instruction.pc();
-                        let mut rest = function.instructions().starting_at(pc.get() + 1);
-                        if let Some(closure) = resolver.closure(pc, to, prototype, &mut rest) {
+                        if let Some(closure) = resolver.closure(instruction.pc(), to, prototype) {
                             all.pass_on(closure.function(), closure.captures(), &mut below);
                         }
                     }
                     // A bad operand hides what the opcode does otherwise.
-                    Operation::Unknown if info.slots[0].role == Role::Upvalue => {}
-                    _ => is_idle[usize::from(info.number)] = true,
+                    Operation::Unknown => {}
+                    _ => return true,
+                }
+                false
+            };
+            let code = function.instructions();
+            if is_flat {
+                for (pc, &[low_byte, ..]) in function.code().as_chunks::<4>().0.iter().enumerate() {
+                    let is_idle = &mut is_idle[usize::from(low_byte)];
+                    if !*is_idle {
+                        *is_idle = code.at(pc as u32).is_some_and(&mut note);
+                    }
+                }
+            } else {
+                for instruction in code {
+                    let is_idle = &mut is_idle[usize::from(instruction.word() as u8)];
+                    if !*is_idle {
+                        *is_idle = note(instruction);
+                    }
                 }
             }
             if !captures_follow {

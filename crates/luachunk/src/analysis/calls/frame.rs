@@ -7,6 +7,9 @@ use super::values::Value;
 /// No function has more registers or upvalues.
 pub(super) const SLOTS: usize = 256;
 
+/// Slots are cleared and compared this many at a time, which takes few branches.
+pub(super) const BLOCK: usize = 8;
+
 /// Set in a slot whose variable some closure may share. Any call could assign such a variable, or
 /// read it, so a value stored there is not tracked and spoils what the closures captured.
 pub(super) const SHARED: u32 = 1 << 31;
@@ -39,8 +42,8 @@ impl ByteSet {
 #[derive(Debug)]
 pub(super) struct Frame {
     /// The bits of a [`Value`] and perhaps [`SHARED`] for each register, and then for `_ENV` if
-    /// this is a main function that assigns it.
-    slots: [u32; SLOTS],
+    /// this is a main function that assigns it. The rest of the last block is zero.
+    slots: [u32; SLOTS + BLOCK],
     registers: usize,
     width: usize,
     /// One more than the last pc that wrote each slot, and that lost all from each slot up.
@@ -57,7 +60,7 @@ pub(super) struct Frame {
 impl Frame {
     pub(super) fn new() -> Self {
         Self {
-            slots: [0; SLOTS],
+            slots: [0; SLOTS + BLOCK],
             registers: 0,
             width: 0,
             written: [0; SLOTS],
@@ -71,10 +74,14 @@ impl Frame {
     pub(super) fn reset(&mut self, registers: u32, tracks_environment: bool) {
         self.registers = (registers as usize).min(SLOTS - 1);
         self.width = self.registers + usize::from(tracks_environment);
-        for table in [&mut self.slots, &mut self.written, &mut self.clobbered] {
-            table[..self.width].fill(0);
+        for block in 0..self.width.div_ceil(BLOCK) {
+            for table in [&mut self.slots[..], &mut self.written, &mut self.clobbered] {
+                table[block * BLOCK..][..BLOCK].fill(0);
+            }
         }
-        self.slots[self.registers] = Value::ENVIRONMENT.0;
+        if tracks_environment {
+            self.slots[self.registers] = Value::ENVIRONMENT.0;
+        }
         self.variables[..self.shared_below].fill(0);
         self.shared_below = 0;
         // Variable 0 is that of a register outside the frame.
@@ -84,12 +91,12 @@ impl Frame {
 
     #[inline(always)]
     pub(super) fn slots(&self) -> &[u32] {
-        &self.slots[..self.width]
+        &self.slots[..self.width.next_multiple_of(BLOCK)]
     }
 
     #[inline(always)]
     pub(super) fn slots_mut(&mut self) -> &mut [u32] {
-        &mut self.slots[..self.width]
+        &mut self.slots[..self.width.next_multiple_of(BLOCK)]
     }
 
     /// The slot of `_ENV`, where it is tracked.
@@ -118,6 +125,7 @@ impl Frame {
     }
 
     /// Sets the slots from `first` up to `end`, which may be wild.
+    #[inline]
     pub(super) fn fill(&mut self, first: u32, end: u64, value: Value, pc: u32) {
         (first..end.min(self.registers as u64) as u32).for_each(|slot| self.set(slot, value, pc));
     }
@@ -131,7 +139,11 @@ impl Frame {
         let first = (first as usize).max(self.shared_below);
         if first < self.registers {
             self.clobbered[first % SLOTS] = pc + 1;
-            self.slots[first..self.registers].fill(0);
+            if self.width - first <= BLOCK && self.width == self.registers {
+                self.slots[first % SLOTS..][..BLOCK].fill(0);
+            } else {
+                self.slots[first..self.registers].fill(0);
+            }
         }
     }
 

@@ -8,7 +8,7 @@
 
 use alloc::vec::Vec;
 
-use super::frame::{ByteSet, Frame, SHARED};
+use super::frame::{BLOCK, ByteSet, Frame, SHARED};
 use super::values::{Facts, Value};
 use crate::Function;
 
@@ -74,6 +74,13 @@ pub(super) struct Paths {
 }
 
 impl Paths {
+    /// With room for most functions, since growing costs as much as walking a small one.
+    pub(super) fn new() -> Self {
+        let (waiting, copies, free) =
+            (Vec::with_capacity(16), Vec::with_capacity(256), Vec::with_capacity(16));
+        Self { waiting, copies, free, ..Self::default() }
+    }
+
     pub(super) fn enter_function(&mut self) {
         self.loops.clear();
         (self.passes, self.has_overflowed, self.assumes_nothing) = (0, false, false);
@@ -233,9 +240,9 @@ impl Paths {
 
     #[inline]
     fn keep(&mut self, slots: &[u32]) -> usize {
-        if let Some(copy) = self.free.pop() {
-            self.copies[copy..][..slots.len()].copy_from_slice(slots);
-            return copy;
+        if let Some(start) = self.free.pop() {
+            copy(&mut self.copies[start..][..slots.len()], slots);
+            return start;
         }
         self.copies.extend_from_slice(slots);
         self.copies.len() - slots.len()
@@ -259,12 +266,34 @@ fn meet(
     let ((kept, reach), (other, other_reach)) = (kept, other);
     if other_reach > *reach {
         *reach = other_reach;
-        kept.copy_from_slice(other);
+        copy(kept, other);
     } else if other_reach == *reach {
-        for (kept, &other) in kept.iter_mut().zip(other).filter(|(kept, other)| **kept != **other) {
-            let (left, right) = (Value(*kept & !SHARED), Value(other & !SHARED));
-            let value = if facts.same(left, right, fuel) { left } else { Value::UNKNOWN };
-            *kept = value.0 | (*kept | other) & SHARED;
+        for (kept, other) in
+            kept.as_chunks_mut::<BLOCK>().0.iter_mut().zip(other.as_chunks::<BLOCK>().0)
+        {
+            let (before, mut may_agree) = (*kept, false);
+            for (kept, &other) in kept.iter_mut().zip(other) {
+                let (left, right) = (Value(*kept & !SHARED), Value(other & !SHARED));
+                may_agree |= left.may_match(right);
+                *kept = if left == right { left.0 } else { 0 } | (*kept | other) & SHARED;
+            }
+            for index in (0..BLOCK).take_while(|_| may_agree) {
+                let (left, right) = (Value(before[index] & !SHARED), Value(other[index] & !SHARED));
+                if left.may_match(right) && facts.same(left, right, fuel) {
+                    kept[index] |= left.0;
+                }
+            }
         }
+    }
+}
+
+/// Most frames are a block or two, for which a call of `memcpy` costs more than the copy.
+#[inline(always)]
+fn copy(to: &mut [u32], from: &[u32]) {
+    const TWO_BLOCKS: usize = 2 * BLOCK;
+    match from.len() {
+        BLOCK => to[..BLOCK].copy_from_slice(from),
+        TWO_BLOCKS => to[..TWO_BLOCKS].copy_from_slice(from),
+        _ => to.copy_from_slice(from),
     }
 }

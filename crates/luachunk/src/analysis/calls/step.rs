@@ -1,26 +1,24 @@
 //! What each instruction does to the frame.
 
-use format_core::internal::{Count, Flow, Operation, Prototype, Source, Span};
+use format_core::internal::{Count, Flow, Follower, Operation, Prototype, Source, Span};
 
 use super::frame::SLOTS;
 use super::values::{Kind, Site, Value};
 use super::walk::Walk;
-use crate::{Format, Instructions, Pc};
+use crate::analysis::visit::Visitor;
+use crate::{Format, Instruction, Pc};
 
-impl<'c> Walk<'_, 'c, '_> {
-    pub(super) fn pass(&mut self) {
-        let mut rest = self.function.instructions();
-        while let Some(instruction) = rest.next() {
-            let pc = instruction.pc().get();
-            if pc >= self.paths.next_stop {
-                self.paths.arrive(pc, &mut self.frame, &self.facts);
-            }
-            self.step(pc, &instruction.operation(), &mut rest);
+impl Visitor for Walk<'_, '_, '_> {
+    #[inline(always)]
+    fn arrive(&mut self, pc: u32) {
+        if pc >= self.paths.next_stop {
+            self.paths.arrive(pc, &mut self.frame, &self.facts);
         }
     }
 
-    #[inline(always)]
-    fn step(&mut self, pc: u32, operation: &Operation, rest: &mut Instructions<'c>) {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn visit(&mut self, instruction: Instruction) -> u32 {
+        let (pc, operation) = (instruction.pc().get(), &instruction.operation());
         match *operation {
             Operation::Move { to, from } => {
                 if let Source::Register(from) = from {
@@ -78,40 +76,46 @@ impl<'c> Walk<'_, 'c, '_> {
             Operation::NewTable { to, .. }
             | Operation::Unary { to, .. }
             | Operation::Binary { to, .. } => self.frame.set(to, Value::UNKNOWN, pc),
+            // A test and its jump count as one branch, which saves a copy of the frame.
+            Operation::Branch { copy_to: None, .. }
+                if instruction.info().follower == Follower::Jump
+                    && self.paths.next_stop > pc + 1 =>
+            {
+                self.conditional_jump = pc + 1;
+            }
             Operation::Branch { left, target, copy_to, .. } => {
-                // A test and its jump are one branch, which saves a copy of the frame.
-                let mut ahead = rest.clone();
-                if target as u32 == pc + 2
-                    && copy_to.is_none()
-                    && self.paths.next_stop > pc + 1
-                    && let Some(next) = ahead.next().filter(|next| next.pc().get() == pc + 1)
-                    && let Operation::Jump { target, close: None } = next.operation()
-                {
-                    *rest = ahead;
-                    return self.jump(pc + 1, target);
-                }
                 self.jump(pc, target);
                 if let Some(to) = copy_to {
                     self.frame.set(to, self.value(left), pc);
                 }
             }
             Operation::Jump { target, close } => {
-                close.into_iter().for_each(|first| self.frame.close(first));
+                let is_conditional = self.conditional_jump == pc;
+                if let Some(first) = close {
+                    if is_conditional {
+                        self.jump(pc, pc as i32 + 1);
+                    }
+                    self.frame.close(first);
+                }
                 if target as u32 != pc + 1 {
                     self.jump(pc, target);
-                    self.paths.stop();
+                    if !is_conditional || close.is_some() {
+                        self.paths.stop();
+                    }
                 }
             }
             Operation::Return { .. } => self.paths.stop(),
-            Operation::Closure { to, prototype } => {
-                *rest = self.closure(pc, to, prototype, rest.clone())
-            }
+            Operation::Closure { to, prototype } => return self.closure(pc, to, prototype),
             Operation::Nothing | Operation::ExtraArg | Operation::Metamethod { .. } => {}
             _ => self.other(pc, operation),
         }
+        instruction.end()
     }
+}
 
-    #[inline(never)]
+impl Walk<'_, '_, '_> {
+    /// The operations whose control flow comes from their effects.
+    #[inline(always)]
     fn other(&mut self, pc: u32, operation: &Operation) {
         match *operation {
             Operation::Unknown => self.frame.clobber(0, pc),
@@ -187,6 +191,7 @@ impl<'c> Walk<'_, 'c, '_> {
         self.facts.field(if table == Value::G { Value::ENVIRONMENT } else { table }, key)
     }
 
+    #[inline(never)]
     fn set_global(&mut self, table: Value, key: Value) {
         if table == Value::ENVIRONMENT {
             self.facts.written.push(key);
@@ -200,7 +205,7 @@ impl<'c> Walk<'_, 'c, '_> {
     }
 
     /// Records a call site, and gives its first result.
-    #[inline(always)]
+    #[inline(never)]
     fn call(&mut self, pc: u32, function: u32, arguments: Span, is_tail: bool) -> Value {
         let (frame, first) = (&self.frame, arguments.first);
         let count = match arguments.count {
@@ -240,6 +245,7 @@ impl<'c> Walk<'_, 'c, '_> {
 
     /// A fast call changes nothing here if the code that it passes over only sets up its call.
     /// Otherwise this gives the first register that it may change.
+    #[inline(never)]
     fn fast_call(&self, pc: u32, call: i32) -> Result<(), u32> {
         const LONGEST_SETUP: usize = 8;
         let (mut lowest, code) = (u32::MAX, self.function.instructions());
@@ -261,19 +267,14 @@ impl<'c> Walk<'_, 'c, '_> {
         Err(function)
     }
 
-    /// Gives the code after the capture words.
+    /// Gives the pc after the capture words.
     #[inline(never)]
-    fn closure(
-        &mut self,
-        pc: u32,
-        to: u32,
-        prototype: Prototype,
-        mut rest: Instructions<'c>,
-    ) -> Instructions<'c> {
+    fn closure(&mut self, pc: u32, to: u32, prototype: Prototype) -> u32 {
         self.frame.set(to, Value::UNKNOWN, pc);
-        if let Some(closure) = self.resolver.closure(Pc::new(pc), to, prototype, &mut rest) {
-            self.capture(&closure);
-        }
-        rest
+        let Some(closure) = self.resolver.closure(Pc::new(pc), to, prototype) else {
+            return pc + 1;
+        };
+        self.capture(&closure);
+        closure.end().get()
     }
 }

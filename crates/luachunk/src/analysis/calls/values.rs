@@ -58,6 +58,12 @@ impl Value {
         Self::pack(5, site)
     }
 
+    /// Whether two values differ as words, and yet are of a kind that [`Facts::same`] looks into.
+    #[inline(always)]
+    pub(super) fn may_match(self, other: Self) -> bool {
+        (self != other) & ((self.0 ^ other.0) >> 28 == 0) & (self.0 >> 28 != 0)
+    }
+
     #[inline(always)]
     pub(super) fn kind(self) -> Kind {
         let index = self.0 % Self::LIMIT as u32;

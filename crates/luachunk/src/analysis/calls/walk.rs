@@ -63,6 +63,8 @@ pub(super) struct Walk<'w, 'c, 'a> {
     pub(super) methods: [u32; SLOTS],
     /// The pc, destination and source of the last copy between registers.
     pub(super) last_copy: [u32; 3],
+    /// The pc of the jump that the last test can skip.
+    pub(super) conditional_jump: u32,
     closures: Vec<(FunctionId, Range<usize>)>,
     captured: Vec<Captured>,
 }
@@ -85,14 +87,14 @@ impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
             dialect,
             facts,
             frame: Frame::new(),
-            paths: Paths::default(),
+            paths: Paths::new(),
             resolver: Resolver::new(chunk),
             assigned,
             trusts_g,
             assigns_g: false,
             object_distance: object_distance.or((dialect.lua == 0x55).then_some(1)),
             bindings: vec![None; functions],
-            upvalues: Vec::new(),
+            upvalues: Vec::with_capacity(4 * functions),
             made_at: vec![None; functions],
             function: chunk.main(),
             own_upvalues: 0..0,
@@ -101,8 +103,9 @@ impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
             most_arguments: 0,
             methods: [0; SLOTS],
             last_copy: [u32::MAX; 3],
-            closures: Vec::new(),
-            captured: Vec::new(),
+            conditional_jump: u32::MAX,
+            closures: Vec::with_capacity(32),
+            captured: Vec::with_capacity(64),
         }
     }
 
@@ -146,11 +149,11 @@ impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
         loop {
             self.frame.reset(function.frame_size(), self.tracked_upvalue != u32::MAX);
             self.methods[..function.frame_size() as usize].fill(u32::MAX);
-            self.last_copy = [u32::MAX; 3];
+            (self.last_copy, self.conditional_jump) = ([u32::MAX; 3], u32::MAX);
             self.closures.clear();
             self.captured.clear();
             self.paths.start_pass(words);
-            self.pass();
+            self.dialect.route.run(&function.instructions(), self);
             if self.paths.settle(function, &self.frame) {
                 break;
             }

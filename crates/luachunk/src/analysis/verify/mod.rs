@@ -2,6 +2,7 @@
 
 mod finding;
 mod operands;
+mod pairs;
 mod sequence;
 mod tables;
 
@@ -12,10 +13,11 @@ pub use finding::{Finding, Rule};
 
 use super::closures::Resolver;
 use super::dialect::Dialect;
+use super::visit::Visitor;
 use crate::{Chunk, Function, Functions, Instruction, Instructions, Pc, Variant};
 use finding::Fault;
 use operands::Kinds;
-use sequence::Expected;
+use pairs::{Expected, Owed};
 
 impl<'a> Chunk<'a> {
     /// Checks that the code is sound, and stops at the first [`Finding`].
@@ -65,6 +67,7 @@ impl FusedIterator for Findings<'_, '_> {}
 struct Verifier<'c, 'a> {
     dialect: Dialect,
     function: Function<'c, 'a>,
+    code: Instructions<'c>,
     resolver: Resolver<'c, 'a>,
     first_only: bool,
     /// Findings not yet handed out, the next one last.
@@ -81,6 +84,11 @@ struct Verifier<'c, 'a> {
     /// Each jump's pc and target.
     jumps: Vec<(Pc, i32)>,
     expected: Expected,
+    /// What the next instruction must be, and the pc of the one that says so.
+    owed: Owed,
+    owed_to: Pc,
+    /// From Lua 5.4 on, the C that each return and tail call must have.
+    frame_shift: Option<u32>,
 }
 
 impl<'c, 'a> Verifier<'c, 'a> {
@@ -88,6 +96,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
         Self {
             dialect: Dialect::of(chunk),
             function: chunk.main(),
+            code: chunk.main().instructions(),
             resolver: Resolver::new(chunk),
             first_only: false,
             found: Vec::new(),
@@ -97,14 +106,17 @@ impl<'c, 'a> Verifier<'c, 'a> {
             paths: Vec::new(),
             #[cfg(feature = "luau")]
             slots: Vec::new(),
-            is_inner: Vec::new(),
+            is_inner: Vec::with_capacity(512),
             jumps: Vec::with_capacity(64),
             expected: Expected::Nothing,
+            owed: Owed::NOTHING,
+            owed_to: Pc::new(0),
+            frame_shift: None,
         }
     }
 
     fn check(&mut self, function: Function<'c, 'a>) {
-        self.function = function;
+        (self.function, self.code) = (function, function.instructions());
         (self.frame, self.upvalues) = (function.frame_size(), function.upvalue_count());
         self.resolver.enter(function);
         self.tables();
@@ -122,28 +134,17 @@ impl<'c, 'a> Verifier<'c, 'a> {
         self.jumps.clear();
         self.expected = Expected::Nothing;
 
-        let mut rest = self.function.instructions();
-        let mut last = None;
-        while let Some(instruction) = rest.next() {
-            last = Some(instruction.pc());
-            self.instruction(instruction, &mut rest);
-        }
-        self.ending(last.and_then(|pc| self.at(pc.get() as i32)));
-        self.landings();
-    }
+        (self.owed, self.frame_shift) = (Owed::NOTHING, self.frame_shift());
 
-    #[inline(always)]
-    fn instruction(&mut self, instruction: Instruction, rest: &mut Instructions<'c>) {
-        let operation = instruction.operation();
-        self.pairing(instruction, &operation);
-        self.constant_kind(instruction);
-        self.operands(instruction, &operation, rest);
+        let last = self.dialect.route.run(&self.code.clone(), self);
+        self.ending(self.at(last as i32));
+        self.landings();
     }
 
     /// The word at `pc`, read as an instruction.
     #[inline]
     fn at(&self, pc: i32) -> Option<Instruction> {
-        self.function.instructions().at(pc.try_into().ok()?)
+        self.code.at(pc.try_into().ok()?)
     }
 
     #[cold]
@@ -161,5 +162,15 @@ impl<'c, 'a> Verifier<'c, 'a> {
         if !holds {
             self.report(Some(pc), fault);
         }
+    }
+}
+
+impl Visitor for Verifier<'_, '_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn visit(&mut self, instruction: Instruction) -> u32 {
+        let operation = instruction.operation();
+        self.pairing(instruction, &operation);
+        self.constant_kind(instruction);
+        self.operands(instruction, &operation)
     }
 }

@@ -4,7 +4,7 @@ use format_core::internal::{Assertion, Count, Flow, Operation, Prototype, Source
 
 use super::finding::{Fault, Rule};
 use super::{Expected, Verifier};
-use crate::{Capture, Constant, Format, Instruction, Instructions, Meaning, Pc};
+use crate::{Capture, Constant, Format, Instruction, Meaning, Pc};
 
 /// The set of [`Wants`] that a constant satisfies.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +46,7 @@ impl Kinds {
 /// `TM_ADD` to `TM_SHR`, the events that `MMBIN` can name.
 const ARITHMETIC_EVENTS: core::ops::RangeInclusive<u32> = 6..=17;
 
-impl<'c> Verifier<'c, '_> {
+impl Verifier<'_, '_> {
     /// A constant that is out of range is left to [`operands`](Self::operands).
     #[inline(always)]
     pub(super) fn constant_kind(&mut self, instruction: Instruction) {
@@ -59,14 +59,9 @@ impl<'c> Verifier<'c, '_> {
         }
     }
 
-    /// The commonest operations are spelled out, which saves looking up their effects.
+    /// Gives the pc of the next instruction.
     #[inline(always)]
-    pub(super) fn operands(
-        &mut self,
-        instruction: Instruction,
-        operation: &Operation,
-        rest: &mut Instructions<'c>,
-    ) {
+    pub(super) fn operands(&mut self, instruction: Instruction, operation: &Operation) -> u32 {
         let pc = instruction.pc();
         match *operation {
             Operation::Move { to, from } => {
@@ -93,7 +88,7 @@ impl<'c> Verifier<'c, '_> {
                 self.passed(pc, Span { first, count: arguments });
                 self.received(pc, Span { first: function, count: results });
                 if instruction.aux().is_some() {
-                    self.feedback(instruction, operation);
+                    self.feedback(instruction.pc());
                 }
             }
             Operation::Return { first, count } => {
@@ -123,13 +118,15 @@ impl<'c> Verifier<'c, '_> {
             }
             Operation::Closure { to, prototype } => {
                 self.register(pc, to);
-                *rest = self.closure(pc, to, prototype, rest.clone());
+                return self.closure(pc, to, prototype).get();
             }
             _ => self.other(instruction, operation),
         }
+        instruction.end()
     }
 
-    #[inline(never)]
+    /// The operations whose registers and targets come from their effects.
+    #[inline(always)]
     fn other(&mut self, instruction: Instruction, operation: &Operation) {
         let (pc, info) = (instruction.pc(), instruction.info());
         let operand = |text| Fault::Plain(Rule::Operand, text);
@@ -140,10 +137,8 @@ impl<'c> Verifier<'c, '_> {
             };
             return self.report(Some(pc), Fault::Plain(Rule::Opcode, text));
         }
-        let end = operation
-            .reads()
-            .into_iter()
-            .fold(operation.writes().end(), |end, span| end.max(span.end()));
+        let [a, b, c] = operation.reads();
+        let end = a.end().max(b.end()).max(c.end()).max(operation.writes().end());
         self.reaches(pc, end);
         if let Flow::Jump(target) | Flow::Branch(target) = operation.flow() {
             self.jumps.push((pc, target));
@@ -174,10 +169,6 @@ impl<'c> Verifier<'c, '_> {
                 self.other_source(pc, right);
                 let holds = ARITHMETIC_EVENTS.contains(&event);
                 self.require(holds, pc, operand("names no arithmetic event"));
-                self.companion(pc, Rule::Metamethod, "follows no arithmetic");
-            }
-            Operation::ExtraArg => {
-                self.companion(pc, Rule::ExtraWord, "follows nothing that reads it")
             }
             Operation::Capture(_) => {
                 let text = "is of no known kind, or belongs to no closure";
@@ -193,7 +184,7 @@ impl<'c> Verifier<'c, '_> {
             Operation::ForEnter { .. }
             | Operation::ForCheck { .. }
             | Operation::IterateEnter { .. } => {
-                self.loop_entry(pc, operation);
+                self.loop_entry(pc, *operation);
             }
             Operation::Close { first } => self.span(pc, Span::fixed(first, 0)),
             Operation::PrepareVarargs { parameters } => self.prepare_varargs(pc, parameters),
@@ -206,7 +197,7 @@ impl<'c> Verifier<'c, '_> {
             | Operation::SetMember { name: Source::Constant(constant), .. } => {
                 self.constant(pc, constant);
             }
-            Operation::Construct { .. } => self.feedback(instruction, operation),
+            Operation::Construct { .. } => self.feedback(instruction.pc()),
             Operation::GetPrivate { class, .. } | Operation::SetPrivate { class, .. } => {
                 self.upvalue(pc, class);
             }
@@ -220,16 +211,10 @@ impl<'c> Verifier<'c, '_> {
         }
     }
 
-    /// Gives the code after the capture words.
+    /// Gives the pc after the capture words.
     #[inline(never)]
-    fn closure(
-        &mut self,
-        pc: Pc,
-        to: u32,
-        prototype: Prototype,
-        mut rest: Instructions<'c>,
-    ) -> Instructions<'c> {
-        let Some(closure) = self.resolver.closure(pc, to, prototype, &mut rest) else {
+    fn closure(&mut self, pc: Pc, to: u32, prototype: Prototype) -> Pc {
+        let Some(closure) = self.resolver.closure(pc, to, prototype) else {
             match prototype {
                 Prototype::Constant(constant) => self.constant(pc, constant),
                 Prototype::Child(child) => {
@@ -237,7 +222,7 @@ impl<'c> Verifier<'c, '_> {
                     self.report(Some(pc), Fault::Missing(Rule::Child, "child", child, count));
                 }
             }
-            return rest;
+            return Pc::new(pc.get() + 1);
         };
         if self.dialect.captures_follow() {
             let (have, need) =
@@ -250,7 +235,7 @@ impl<'c> Verifier<'c, '_> {
                 self.require(self.can_capture(capture), Pc::new(word), fault);
             }
         }
-        rest
+        closure.end()
     }
 
     pub(super) fn can_capture(&self, capture: Capture) -> bool {

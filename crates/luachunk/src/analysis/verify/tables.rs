@@ -6,7 +6,7 @@ use super::Verifier;
 use super::finding::{Fault, Rule};
 use super::operands::Kinds;
 use crate::analysis::closures::descriptors;
-use crate::{Chunk, Constant, ConstantIndex, Format, Function, Instruction};
+use crate::{Chunk, Constant, ConstantIndex, Format, Function, Pc};
 
 impl Verifier<'_, '_> {
     pub(super) fn tables(&mut self) {
@@ -17,6 +17,10 @@ impl Verifier<'_, '_> {
         }
         self.lines();
         self.locals();
+        // An operand could not name more, and the VMs count them in a byte.
+        if self.upvalues > u8::MAX.into() {
+            self.report(None, Fault::Plain(Rule::Upvalue, "has more than 255 upvalues"));
+        }
         let (names, upvalues) = (self.function.upvalue_names().len() as u32, self.upvalues);
         if names != 0 && names != upvalues {
             let fault =
@@ -118,7 +122,7 @@ impl Verifier<'_, '_> {
             }
             // A delta of -128 marks each word that has an absolute line, and no other.
             let mut marks = memchr::memchr_iter(0x80, function.line_deltas());
-            let is_marked = |(pc, _): (crate::Pc, u32)| marks.next() == Some(pc.index());
+            let is_marked = |(pc, _): (Pc, u32)| marks.next() == Some(pc.index());
             if lines != 0 && !(function.absolute_lines().all(is_marked) && marks.next().is_none()) {
                 let text = "has absolute lines that do not match the marks among its lines";
                 self.report(None, Fault::Plain(Rule::Lines, text));
@@ -161,15 +165,16 @@ impl Verifier<'_, '_> {
 
     /// Checks the slot of a `CALLFB` or `CONSTRUCT`.
     #[inline(never)]
-    pub(super) fn feedback(&mut self, instruction: Instruction, operation: &Operation) {
+    pub(super) fn feedback(&mut self, pc: Pc) {
         #[cfg(feature = "luau")]
         {
             use format_luau::FeedbackSlot::{Call, Construct};
             /// `LUAU_INSN_FBSLOT_SEALED`: the call gathers nothing.
             const SEALED: u32 = u32::MAX;
 
+            let Some(instruction) = self.at(pc.get() as i32) else { return };
             let Some(slot) = instruction.aux() else { return };
-            let holds = match (operation, self.slots.get(slot as usize)) {
+            let holds = match (instruction.operation(), self.slots.get(slot as usize)) {
                 (Operation::Call { .. }, Some(Call(_))) => true,
                 (Operation::Call { .. }, _) => slot == SEALED,
                 (_, Some(Construct(shape))) => {
@@ -178,7 +183,7 @@ impl Verifier<'_, '_> {
                 _ => false,
             };
             let fault = Fault::Plain(Rule::Feedback, "has no feedback slot of its kind");
-            self.require(holds, instruction.pc(), fault);
+            self.require(holds, pc, fault);
         }
     }
 }

@@ -1,0 +1,62 @@
+//! The verifier, and upvalues followed to their variables, against what the compilers wrote.
+
+use anyhow::{Result, bail, ensure};
+use luachunk::{UpvalueIndex, UpvalueOrigin};
+
+use super::{Batch, Check, Tally};
+
+pub(super) const VERIFY: Check = Check { name: "verify", needs_references: false, run: verify };
+pub(super) const UPVALUES: Check =
+    Check { name: "upvalues", needs_references: false, run: upvalues };
+
+fn verify(batch: &Batch) -> Result<Tally> {
+    Ok(batch.check(|sample| match luachunk::parse(&sample.bytes)?.verify() {
+        Ok(()) => Ok(()),
+        Err(finding) => bail!("function {}, {:?}: {finding}", finding.function(), finding.pc()),
+    }))
+}
+
+/// The compiler names each upvalue, and apart from that the local that it captures. The two names
+/// agree only if the upvalue is followed rightly, and the local's register inferred rightly.
+fn upvalues(batch: &Batch) -> Result<Tally> {
+    let form = batch.form();
+    if form.stripped || form.options.contains(&"-g1") {
+        return Ok(Tally::default());
+    }
+    // Luau's optimiser lets variables share a register, and keeps constant ones in none.
+    let optimises = form.is_luau() && !form.options.contains(&"-O0");
+    let (mut followed, mut renamed) = (0, 0);
+    let mut tally = batch.check(|sample| {
+        let chunk = luachunk::parse(&sample.bytes)?;
+        let table = chunk.upvalue_table();
+        let mut is_made = vec![false; chunk.functions().len()];
+        for function in chunk.functions() {
+            chunk.closures(function).for_each(|it| is_made[it.function().id().index()] = true);
+        }
+        for function in chunk.functions().filter(|function| is_made[function.id().index()]) {
+            for (index, stored) in (0..).map(UpvalueIndex::new).zip(function.upvalue_names()) {
+                let origin = table.get(function.id(), index);
+                let name = match origin {
+                    Some(UpvalueOrigin::Environment) => Some(&b"_ENV"[..]),
+                    Some(UpvalueOrigin::Local { name, .. }) => name,
+                    _ => None,
+                };
+                let agrees = name == stored.map(|stored| stored.as_bytes());
+                (followed, renamed) = (followed + 1, renamed + usize::from(!agrees));
+                let id = function.id();
+                ensure!(
+                    agrees || optimises,
+                    "function {id}: upvalue {stored:?} leads to {origin:?}"
+                );
+            }
+        }
+        Ok(())
+    });
+    if optimises && renamed > 0 {
+        ensure!(renamed * 10 <= followed, "{renamed} of {followed} upvalues have another name");
+        tally
+            .notes
+            .push(format!("{renamed} of {followed} upvalues stand for an alias or a constant"));
+    }
+    Ok(tally)
+}
