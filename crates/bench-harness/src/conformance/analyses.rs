@@ -29,11 +29,12 @@ fn upvalues(batch: &Batch) -> Result<Tally> {
     let mut tally = batch.check(|sample| {
         let chunk = luachunk::parse(&sample.bytes)?;
         let table = chunk.upvalue_table();
-        let mut is_made = vec![false; chunk.functions().len()];
+        // Luau merges equal functions, whose upvalues then stand for several variables.
+        let mut times_made = vec![0; chunk.functions().len()];
         for function in chunk.functions() {
-            chunk.closures(function).for_each(|it| is_made[it.function().id().index()] = true);
+            chunk.closures(function).for_each(|it| times_made[it.function().id().index()] += 1);
         }
-        for function in chunk.functions().filter(|function| is_made[function.id().index()]) {
+        for function in chunk.functions().filter(|function| times_made[function.id().index()] == 1) {
             for (index, stored) in (0..).map(UpvalueIndex::new).zip(function.upvalue_names()) {
                 let origin = table.get(function.id(), index);
                 let name = match origin {
