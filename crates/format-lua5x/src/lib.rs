@@ -33,7 +33,6 @@ mod layout;
 mod listing;
 mod long_double;
 mod opcode;
-mod options;
 mod read;
 mod version;
 mod view;
@@ -47,11 +46,15 @@ pub use format_core::{
 };
 pub use layout::Layout;
 pub use long_double::LongDouble;
-pub use options::{Options, parse};
 #[doc(hidden)]
-pub use read::{SIGNATURE, read};
+pub use read::read;
 pub use version::Version;
 pub use view::{
     AbsoluteLines, Children, Chunk, Constant, Constants, Function, Functions, Lines, Locals,
     Upvalue, UpvalueNames, Upvalues,
 };
+
+format_core::options! {
+    /// Accepts any signature of up to 16 bytes, any format byte and any check bytes.
+    with_any_signature
+}

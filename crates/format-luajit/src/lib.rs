@@ -28,7 +28,6 @@ extern crate std;
 
 mod listing;
 mod opcode;
-mod options;
 mod read;
 mod version;
 mod view;
@@ -42,7 +41,6 @@ pub use format_core::{
 };
 #[doc(hidden)]
 pub use opcode::TWO_SLOT_OPCODES;
-pub use options::Options;
 #[doc(hidden)]
 pub use read::read;
 pub use version::Version;
@@ -51,13 +49,19 @@ pub use view::{
     TableHash, TableValue, Upvalue, UpvalueNames, Upvalues,
 };
 
-/// The bytes with which a stock chunk starts.
-pub const SIGNATURE: &[u8] = b"\x1bLJ";
+const SIGNATURE: &[u8] = b"\x1bLJ";
 
-/// Checks the chunk at the start of `input` in one pass, with the default [`Options`].
-///
-/// Bytes after the chunk are allowed; [`Chunk::trailing`] counts them.
-#[inline]
-pub fn parse(input: &[u8]) -> Result<Chunk<'_>, Error> {
-    Options::new().parse(input)
+format_core::options! {
+    /// Accepts any signature of up to 16 bytes.
+    ///
+    /// ```
+    /// use format_luajit::{Options, Version};
+    ///
+    /// // An empty program, under another signature and version byte.
+    /// let bytes = b"\x1bXY\x81\x0a\x0b\x02\0\x01\0\0\0\x01\x4b\0\x01\0\0";
+    /// let chunk = Options::new().with_any_signature().with_version(Version::V2).parse(bytes)?;
+    /// assert_eq!(chunk.word_count(), 1);
+    /// # Ok::<(), format_luajit::Error>(())
+    /// ```
+    with_any_signature
 }

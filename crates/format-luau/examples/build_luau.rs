@@ -68,7 +68,7 @@ fn build_main(model: &mut Model<'_>) -> Result<(), WriteError> {
     let function = model.function_mut(main)?;
     function.set_frame_size(6);
     let label = function.add_constant(Constant::string("sum"));
-    let half = function.add_constant(Constant::Number(0.5));
+    let half = function.add_constant(Constant::Float(0.5));
     let (print, print_path) = function.add_import(&["print"])?;
     let (floor, floor_path) = function.add_import(&["math", "floor"])?;
 

@@ -31,7 +31,6 @@ extern crate std;
 
 mod listing;
 mod opcode;
-mod options;
 mod read;
 mod version;
 mod view;
@@ -39,12 +38,12 @@ mod view;
 pub mod write;
 
 pub use format_core::{
-    ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId, Instruction, Instructions,
-    Limits, Local, Opcode, OpcodeMap, Pc, Register, Str, UpvalueIndex, Variant,
+    ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
+    Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
+    Register, Status, Str, UpvalueIndex, Variant,
 };
 #[doc(hidden)]
 pub use opcode::COMMON_OPCODES;
-pub use options::{Options, parse};
 #[doc(hidden)]
 pub use read::{detect, read};
 pub use version::Version;
@@ -54,3 +53,5 @@ pub use view::{
     TableShape, Type, TypeInfo, TypedLocal, TypedLocals, Types, UpvalueNames, UserdataType,
     UserdataTypes, Vector,
 };
+
+format_core::options! {}

@@ -34,7 +34,8 @@ fn upvalues(batch: &Batch) -> Result<Tally> {
         for function in chunk.functions() {
             chunk.closures(function).for_each(|it| times_made[it.function().id().index()] += 1);
         }
-        for function in chunk.functions().filter(|function| times_made[function.id().index()] == 1) {
+        for function in chunk.functions().filter(|function| times_made[function.id().index()] == 1)
+        {
             for (index, stored) in (0..).map(UpvalueIndex::new).zip(function.upvalue_names()) {
                 let origin = table.get(function.id(), index);
                 let name = match origin {

@@ -10,6 +10,7 @@ pub mod listing;
 mod numbering;
 mod opcode;
 mod operation;
+mod options;
 mod table;
 
 pub(crate) use decoding::{Aux, Decoding};

@@ -158,7 +158,7 @@ impl Code<'_> {
             Follower::Metamethod => matches!(next(), Some(Operation::Metamethod { .. })),
             Follower::Call => matches!(next(), Some(Operation::Call { .. })),
             Follower::IterateLoop => matches!(next(), Some(Operation::IterateLoop { .. })),
-            Follower::ExtraArgIfRead if instruction.info().reads_next_word(instruction.word()) => {
+            Follower::ExtraArg if instruction.info().reads_next_word(instruction.word()) => {
                 next() == Some(Operation::ExtraArg)
             }
             _ => match instruction.operation().flow() {

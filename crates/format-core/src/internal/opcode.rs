@@ -148,10 +148,8 @@ pub enum Follower {
     Any,
     /// The jump that a test takes or skips.
     Jump,
-    /// `EXTRAARG`, always.
-    ExtraArg,
     /// `EXTRAARG`, if the instruction reads the next word.
-    ExtraArgIfRead,
+    ExtraArg,
     /// One of the `MMBIN` family.
     Metamethod,
     Call,
@@ -291,7 +289,7 @@ impl OpInfo {
     /// The opcode reads an `EXTRAARG` when `field` holds `value`.
     pub const fn with_extra_arg_if(self, field: Bits, value: u32) -> Self {
         let (next_word_mask, next_word_pattern) = (field.place() as u32, value << field.shift);
-        Self { next_word_mask, next_word_pattern, ..self.followed_by(Follower::ExtraArgIfRead) }
+        Self { next_word_mask, next_word_pattern, ..self.followed_by(Follower::ExtraArg) }
     }
 
     pub const fn followed_by(self, follower: Follower) -> Self {

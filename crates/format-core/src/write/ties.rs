@@ -113,7 +113,7 @@ pub(super) fn jumps_to_partner(instruction: Instruction) -> bool {
 fn wants_follower(instruction: Instruction) -> bool {
     match instruction.info().follower {
         Follower::Any => false,
-        Follower::ExtraArgIfRead => instruction.info().reads_next_word(instruction.word()),
+        Follower::ExtraArg => instruction.info().reads_next_word(instruction.word()),
         _ => true,
     }
 }
@@ -157,7 +157,7 @@ fn missing_leader(
     let wanted = previous.filter(|&previous| wants_follower(previous)).map(|i| i.info().follower);
     let has_leader = match instruction.operation() {
         Operation::ExtraArg => {
-            matches!(wanted, Some(Follower::ExtraArg | Follower::ExtraArgIfRead))
+            matches!(wanted, Some(Follower::ExtraArg))
         }
         Operation::Metamethod { .. } => wanted == Some(Follower::Metamethod),
         Operation::Capture(_) => false,
@@ -184,12 +184,12 @@ fn missing_follower(instruction: Instruction, next: Option<Instruction>) -> Opti
     match (instruction.info().follower, next) {
         (Follower::Any, _)
         | (Follower::Jump, Operation::Jump { .. })
-        | (Follower::ExtraArg | Follower::ExtraArgIfRead, Operation::ExtraArg)
+        | (Follower::ExtraArg, Operation::ExtraArg)
         | (Follower::Metamethod, Operation::Metamethod { .. })
         | (Follower::Call, Operation::Call { .. })
         | (Follower::IterateLoop, Operation::IterateLoop { .. }) => None,
         (Follower::Jump, _) => Some("would not be followed by a jump"),
-        (Follower::ExtraArg | Follower::ExtraArgIfRead, _) => Some("would lack its EXTRAARG"),
+        (Follower::ExtraArg, _) => Some("would lack its EXTRAARG"),
         (Follower::Metamethod, _) => Some("would lack its MMBIN"),
         (Follower::Call, _) => Some("would not be followed by a call"),
         (Follower::IterateLoop, _) => Some("would not be followed by its loop instruction"),

@@ -12,7 +12,7 @@ use crate::long_double::Encoding;
 use crate::{Constant, Layout, Version};
 
 /// The first bytes of a stock chunk.
-pub const SIGNATURE: &[u8; 4] = b"\x1bLua";
+pub(crate) const SIGNATURE: &[u8; 4] = b"\x1bLua";
 
 /// `LUAC_DATA`, which any conversion of line endings or of encodings changes.
 pub(crate) const CHECK_BYTES: [u8; 6] = *b"\x19\x93\r\n\x1a\n";

@@ -8,7 +8,7 @@ use format_core::internal::{Numbering, Settings, Window};
 use format_core::{Error, Variant};
 
 pub(crate) use functions::{Index, Record, padding};
-pub use header::SIGNATURE;
+pub(crate) use header::SIGNATURE;
 
 use crate::layout::Flavour;
 use crate::opcode::TP_LINK;

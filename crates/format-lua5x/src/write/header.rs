@@ -6,8 +6,9 @@ use format_core::{ByteOrder, write_error};
 use super::output::Output;
 use crate::Version::{self, Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
 use crate::layout::Numbers;
+use crate::read::SIGNATURE;
 use crate::read::header::{CHECK_BYTES, FIELD_BITS_50};
-use crate::{Chunk, Layout, SIGNATURE};
+use crate::{Chunk, Layout};
 
 /// What a header holds besides the layout. Private builds change any of it.
 #[derive(Clone, Copy, Debug)]

@@ -159,7 +159,7 @@ impl<'c, 'a> Function<'c, 'a> {
 
     /// The debug data as stored: lines, upvalue names, variables and any unused bytes after them.
     #[inline]
-    pub fn debug_bytes(self) -> &'a [u8] {
+    pub(crate) fn debug_bytes(self) -> &'a [u8] {
         self.chunk.window.part(self.entry.debug, self.entry.debug_size as usize)
     }
 

@@ -82,7 +82,7 @@ fn variables_of_every_length_read_with_bytes_left_over() {
             assert!(locals.eq([(&name[..], n..2 * n), (b"(for control)", 2 * n..3 * n)]));
             assert!(main.locals().map(|local| local.stored_name().is_some()).eq([true, false]));
             assert!(main.upvalue_names().map(|name| name.unwrap().len()).eq([length, 0]));
-            assert_eq!((main.debug_bytes(), main.leftover()), (&debug[..], &b"left over"[..]));
+            assert_eq!(main.leftover(), b"left over");
         }
     }
 }

@@ -34,7 +34,7 @@ impl<'c, 'a> Constants<'c, 'a> {
         match constant {
             Constant::Nil => text.str("nil"),
             Constant::Boolean(value) => text.boolean(value),
-            Constant::Number(value) => text.float(value, 17),
+            Constant::Float(value) => text.float(value, 17),
             Constant::Integer(value) => text.int(value),
             Constant::String(string) => abridged(text, &string),
             Constant::Vector(value) => vector(text, value),
@@ -45,7 +45,7 @@ impl<'c, 'a> Constants<'c, 'a> {
                 text
             }
             Constant::Table(_) => text.str("{...}"),
-            Constant::Closure(id) => match self.function_name(id) {
+            Constant::Function(id) => match self.function_name(id) {
                 Some(name) => text.str("'").name(&name).str("'"),
                 None => text,
             },
@@ -59,7 +59,7 @@ impl<'c, 'a> Constants<'c, 'a> {
             let text = printer.text.str("K").int(index).str(": ");
             match constant {
                 Constant::String(string) => _ = text.quoted(&string),
-                Constant::Closure(id) => _ = text.str("function ").int(id.get()),
+                Constant::Function(id) => _ = text.str("function ").int(id.get()),
                 Constant::Table(shape) => {
                     text.str("{");
                     for (place, entry) in shape.entries().enumerate() {
@@ -73,7 +73,7 @@ impl<'c, 'a> Constants<'c, 'a> {
                 }
                 _ => _ = self.brief(text, index),
             }
-            if let Constant::Closure(id) = constant
+            if let Constant::Function(id) = constant
                 && let Some(name) = self.function_name(id)
             {
                 text.str(" (").name(&name).str(")");
@@ -138,11 +138,11 @@ fn vector<'t>(text: &'t mut Text, vector: Vector<'_>) -> &'t mut Text {
 /// The narrowest demand of an operand that the constant meets.
 pub(super) fn kind(constant: Constant<'_>) -> Wants {
     match constant {
-        Constant::Number(_) => Wants::Number,
+        Constant::Float(_) => Wants::Number,
         Constant::String(_) => Wants::String,
         Constant::Import(_) => Wants::Import,
         Constant::Table(_) => Wants::Table,
-        Constant::Closure(_) => Wants::Function,
+        Constant::Function(_) => Wants::Function,
         Constant::Class(_) => Wants::Class,
         Constant::Nil | Constant::Boolean(_) | Constant::Integer(_) | Constant::Vector(_) => {
             Wants::Any

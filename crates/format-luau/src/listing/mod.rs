@@ -26,7 +26,7 @@ impl Function<'_, '_> {
     #[doc(hidden)]
     pub fn operand_bounds(self) -> Bounds {
         let mut bounds = Bounds::default();
-        bounds.reset(self.code_by(self.chunk.opcodes()), self.constants().map(constants::kind));
+        bounds.reset(self.code_under(self.chunk.opcodes()), self.constants().map(constants::kind));
         bounds
     }
 }
@@ -39,7 +39,7 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
             continue;
         }
         constants.reset(function);
-        bounds.reset(function.code_by(chunk.opcodes()), constants.kinds());
+        bounds.reset(function.code_under(chunk.opcodes()), constants.kinds());
         number_labels(function, &bounds, &mut labels);
 
         let name = function.name().map(Str::as_bytes).filter(|name| !name.is_empty());

@@ -65,7 +65,7 @@ fn is_plausible(function: Function<'_, '_>, chunk: &Chunk<'_>) -> bool {
     let tables = [chunk.opcodes(), &chunk.tables.stock, &chunk.tables.roblox];
     parameters <= frame_size
         && vararg <= 1
-        && tables.iter().any(|table| function.code_by(table).passes_a_glance())
+        && tables.iter().any(|table| function.code_under(table).passes_a_glance())
 }
 
 #[cold]

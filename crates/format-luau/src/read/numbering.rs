@@ -32,7 +32,7 @@ fn among(
     let roblox = Some((&tables.roblox, Variant::Roblox));
     let count = chunk.index.functions.len() as u32;
     Ok(Numbering::detect(&tables.stock, roblox, count, chunk.index.main, |id, table| {
-        chunk.checked_function(id).code_by(table)
+        chunk.checked_function(id).code_under(table)
     }))
 }
 
@@ -43,7 +43,7 @@ fn early_classes(chunk: &Chunk<'_>, map: Option<&OpcodeMap>) -> Option<Numbering
     let numbering = among(&EARLY_CLASSES, chunk, map).ok()?;
     let mut makes_class = false;
     for function in chunk.functions() {
-        for instruction in function.code_by(numbering.table()).instructions {
+        for instruction in function.code_under(numbering.table()).instructions {
             match instruction.operation() {
                 Operation::Unknown => return None,
                 Operation::NewClass { .. } => makes_class = true,

@@ -19,7 +19,7 @@ pub enum Constant<'a> {
     /// `true` or `false`.
     Boolean(bool),
     /// A number, which is always a double.
-    Number(f64),
+    Float(f64),
     /// A value of the separate `integer` type.
     Integer(i64),
     /// A string, from the chunk's string table.
@@ -31,7 +31,7 @@ pub enum Constant<'a> {
     /// The template of a table, for `DUPTABLE`.
     Table(TableShape<'a>),
     /// A closure that `DUPCLOSURE` can share.
-    Closure(FunctionId),
+    Function(FunctionId),
     /// The members of a class.
     Class(ClassShape<'a>),
 }
@@ -119,7 +119,7 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     Some(match tag {
         tag::NIL => Constant::Nil,
         tag::BOOLEAN => Constant::Boolean(advance(rest, byte(FIELD))? != 0),
-        tag::NUMBER => Constant::Number(f64::from_le_bytes(advance(rest, array(FIELD))?)),
+        tag::NUMBER => Constant::Float(f64::from_le_bytes(advance(rest, array(FIELD))?)),
         tag::IMPORT => {
             Constant::Import(Import::from_packed(u32::from_le_bytes(advance(rest, array(FIELD))?)))
         }
@@ -127,7 +127,7 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
             let has_values = tag == tag::TABLE_WITH_VALUES;
             Constant::Table(advance(rest, |input| table_shape(input, has_values, u32::MAX))?)
         }
-        tag::CLOSURE => Constant::Closure(FunctionId::new(varint(rest)?)),
+        tag::CLOSURE => Constant::Function(FunctionId::new(varint(rest)?)),
         tag::VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(16, FIELD))? }),
         tag::DOUBLE_VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(32, FIELD))? }),
         tag::INTEGER => Constant::Integer(advance(rest, integer)?),

@@ -196,7 +196,7 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The code as `table` reads it, with the bounds of its operands.
     #[doc(hidden)]
     #[inline]
-    pub fn code_by(self, table: &'c OpcodeTable) -> Code<'c> {
+    pub fn code_under(self, table: &'c OpcodeTable) -> Code<'c> {
         Code {
             instructions: Instructions::new(self.code(), table, ByteOrder::Little, 4),
             words: self.word_count(),

@@ -129,7 +129,7 @@ impl<'a> Model<'a> {
         let id = match prototype {
             Prototype::Child(index) => *parent.children.get(index as usize)?,
             Prototype::Constant(index) => match parent.constants.get(index as usize)? {
-                Constant::Closure(id) => *id,
+                Constant::Function(id) => *id,
                 _ => return None,
             },
         };

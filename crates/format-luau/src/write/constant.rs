@@ -19,7 +19,7 @@ pub enum Constant<'a> {
     /// `true` or `false`.
     Boolean(bool),
     /// A number.
-    Number(f64),
+    Float(f64),
     /// A value of the `integer` type, from version 8.
     Integer(i64),
     /// A string. The encoder puts it in the chunk's string table.
@@ -35,7 +35,7 @@ pub enum Constant<'a> {
     /// A table template with constant values, from version 7.
     TableWithValues(Vec<TableEntry>),
     /// A closure of a function of the same model.
-    Closure(FunctionId),
+    Function(FunctionId),
     /// A class shape, from version 10.
     Class(Class),
 }
@@ -151,7 +151,7 @@ impl<'a> From<Read<'a>> for Constant<'a> {
         match constant {
             Read::Nil => Self::Nil,
             Read::Boolean(value) => Self::Boolean(value),
-            Read::Number(value) => Self::Number(value),
+            Read::Float(value) => Self::Float(value),
             Read::Integer(value) => Self::Integer(value),
             Read::String(text) => Self::String(Cow::Borrowed(text.as_bytes())),
             Read::Vector(vector) if vector.is_double() => Self::DoubleVector(vector.components()),
@@ -164,7 +164,7 @@ impl<'a> From<Read<'a>> for Constant<'a> {
                 Self::TableWithValues(shape.entries().collect())
             }
             Read::Table(shape) => Self::Table(shape.entries().map(TableEntry::key).collect()),
-            Read::Closure(function) => Self::Closure(function),
+            Read::Function(function) => Self::Function(function),
             Read::Class(class) => Self::Class(Class {
                 name: class.name(),
                 fields: class.fields().collect(),

@@ -238,7 +238,7 @@ impl<'m> Encoder<'m> {
             Constant::String(_) => {}
             Constant::Nil => out.push(tag::NIL),
             Constant::Boolean(value) => out.extend([tag::BOOLEAN, u8::from(*value)]),
-            Constant::Number(value) => {
+            Constant::Float(value) => {
                 out.push(tag::NUMBER);
                 out.extend(value.to_le_bytes());
             }
@@ -271,7 +271,7 @@ impl<'m> Encoder<'m> {
                     out.extend(entry.value().map_or(u32::MAX, |value| value.get()).to_le_bytes());
                 }
             }
-            Constant::Closure(function) => {
+            Constant::Function(function) => {
                 out.push(tag::CLOSURE);
                 put_varint(out, self.order.place(*function));
             }

@@ -74,14 +74,14 @@ fn uses(function: Held<'_>) -> Vec<FunctionId> {
     match function {
         Held::Stored(view) => {
             let closures = view.constants().filter_map(|constant| match constant {
-                crate::Constant::Closure(id) => Some(id),
+                crate::Constant::Function(id) => Some(id),
                 _ => None,
             });
             view.children().map(|child| child.id()).chain(closures).collect()
         }
         Held::Changed(function) => {
             let closures = function.constants.iter().filter_map(|constant| match constant {
-                Constant::Closure(id) => Some(*id),
+                Constant::Function(id) => Some(*id),
                 _ => None,
             });
             function.children.iter().copied().chain(closures).collect()

@@ -163,7 +163,7 @@ fn assert_whole(chunk: &Chunk<'_>) {
                     entries.flat_map(|entry| [Some(entry.key()), entry.value()]).flatten().collect()
                 }
                 Constant::Class(class) => [whole(class.fields()), whole(class.methods())].concat(),
-                Constant::Closure(id) if id >= function.id() => {
+                Constant::Function(id) if id >= function.id() => {
                     panic!("a closure of a later function")
                 }
                 _ => Vec::new(),

@@ -68,6 +68,7 @@ macro_rules! constant_from {
                 fn from(constant: Own<'a>) -> Self {
                     match constant {
                         Own::String(text) => Self::String(text),
+                        Own::Float(value) => Self::Float(value),
                         $($pattern => $constant,)*
                         _ => Self::Nil,
                     }
@@ -78,14 +79,12 @@ macro_rules! constant_from {
 }
 
 constant_from!("lua5x", format_lua5x::Constant, {
-    Own::Float(value) => Self::Float(value),
     Own::Boolean(value) => Self::Boolean(value),
     Own::Integer(value) => Self::Integer(value),
     Own::LongDouble(value) => Self::LongDouble(value),
 });
 
 constant_from!("luajit", format_luajit::Constant, {
-    Own::Float(value) => Self::Float(value),
     Own::Integer(value) => Self::Integer(value.into()),
     Own::Function(id) => Self::Function(id),
     Own::Table(table) => Self::Table(table),
@@ -95,16 +94,14 @@ constant_from!("luajit", format_luajit::Constant, {
 });
 
 constant_from!("luajit", format_luajit::TableValue, {
-    Own::Float(value) => Self::Float(value),
     Own::Boolean(value) => Self::Boolean(value),
     Own::Integer(value) => Self::Integer(value.into()),
 });
 
 constant_from!("luau", format_luau::Constant, {
-    Own::Number(value) => Self::Float(value),
     Own::Boolean(value) => Self::Boolean(value),
     Own::Integer(value) => Self::Integer(value),
-    Own::Closure(id) => Self::Function(id),
+    Own::Function(id) => Self::Function(id),
     Own::Vector(vector) => Self::Vector(vector),
     Own::Import(import) => Self::Import(import),
     Own::Table(shape) => Self::TableShape(shape),

@@ -63,7 +63,9 @@ pub fn opcode_map(text: &[u8]) {
         include_bytes!("../../../../corpora/luau13/empty.luac"),
     ];
     match luachunk::parse_opcode_map(text) {
-        Err(error) => assert!(error.line() <= text.len() + 1 && is_one_safe_line(&error.to_string())),
+        Err(error) => {
+            assert!(error.line() <= text.len() + 1 && is_one_safe_line(&error.to_string()))
+        }
         Ok(map) => {
             let options = Options::new().with_opcode_map(&map);
             for bytes in CHUNKS {
@@ -87,7 +89,11 @@ fn sentence(error: &Error, input: &[u8]) {
 
 fn everything(chunk: &Chunk<'_>, options: Options<'_>) {
     chunk.functions().for_each(|function| views(chunk, function));
-    assert!(chunk.strings().all(|(_, text)| text.offset() + text.len() <= chunk.offset() + chunk.bytes().len()));
+    assert!(
+        chunk
+            .strings()
+            .all(|(_, text)| text.offset() + text.len() <= chunk.offset() + chunk.bytes().len())
+    );
     analyses(chunk);
     writers(chunk, options);
 }
@@ -95,7 +101,8 @@ fn everything(chunk: &Chunk<'_>, options: Options<'_>) {
 /// An iterator gives as many items as it says, and the same ones stepped or folded.
 fn whole<T>(items: impl Iterator<Item = T> + Clone, same: impl Fn(&T, &T) -> bool) {
     let (mut stepped, (least, most)) = (items.clone(), items.size_hint());
-    let count = items.fold(0, |count, item| count + usize::from(same(&stepped.next().unwrap(), &item)));
+    let count =
+        items.fold(0, |count, item| count + usize::from(same(&stepped.next().unwrap(), &item)));
     assert!(stepped.next().is_none() && (least..=most.unwrap()).contains(&count));
 }
 
@@ -115,7 +122,9 @@ fn views(chunk: &Chunk<'_>, function: Function<'_, '_>) {
         for operand in instruction.operands() {
             match operand.meaning() {
                 Meaning::Constant(index) => _ = black_box(constants.get(index)),
-                Meaning::Register(register) => _ = black_box(locals.get(register, instruction.pc())),
+                Meaning::Register(register) => {
+                    _ = black_box(locals.get(register, instruction.pc()))
+                }
                 _ => {}
             }
         }
@@ -127,7 +136,10 @@ fn views(chunk: &Chunk<'_>, function: Function<'_, '_>) {
 }
 
 fn analyses(chunk: &Chunk<'_>) {
-    assert_eq!(chunk.verify().err(), chunk.findings().next());
+    match chunk.verify() {
+        Ok(()) => assert_eq!(chunk.findings().next(), None),
+        Err(finding) => assert!(chunk.findings().any(|other| other == finding)),
+    }
     let mut text = String::new();
     chunk.findings().for_each(|finding| write!(text, "{finding}").unwrap());
     let upvalues = chunk.upvalue_table();
@@ -155,8 +167,14 @@ fn content(chunk: &Chunk<'_>, with_debug_data: bool) -> String {
             other => other,
         });
         let locals = function.locals().map(|local| (local.name(), local.stored_range()));
-        let debug = with_debug_data.then(|| [list(function.lines()), list(locals), list(function.upvalue_names())]);
-        format!("{} {} {code} {} {debug:?}", function.frame_size(), function.upvalue_count(), list(scalars))
+        let debug = with_debug_data
+            .then(|| [list(function.lines()), list(locals), list(function.upvalue_names())]);
+        format!(
+            "{} {} {code} {} {debug:?}",
+            function.frame_size(),
+            function.upvalue_count(),
+            list(scalars)
+        )
     };
     chunk.functions().map(describe).collect()
 }

@@ -37,7 +37,10 @@ fn whatever_a_mutated_chunk_parses_as_can_be_used() {
 fn a_mutated_opcode_map_is_applied_or_refused() {
     let mut random = fastrand::Rng::with_seed(8);
     for _ in 0..1000 {
-        exercise::opcode_map(&mutated(b"# map\r\n30 = CALL\nOP_NOT: 0x16\n* = stock\n", &mut random));
+        exercise::opcode_map(&mutated(
+            b"# map\r\n30 = CALL\nOP_NOT: 0x16\n* = stock\n",
+            &mut random,
+        ));
     }
 }
 

@@ -111,9 +111,9 @@ fn program(version: Version) -> Result<(Model<'static>, String)> {
     let mut code = model.assembler();
     let function = model.function_mut(main)?;
     let (print, path) = function.add_import(&["print"])?;
-    let closure = function.add_constant(Constant::Closure(getter));
+    let closure = function.add_constant(Constant::Function(getter));
     let key = function.add_constant(Constant::string("key"));
-    let half = function.add_constant(Constant::Number(0.5));
+    let half = function.add_constant(Constant::Float(0.5));
     let (template, field) = match number {
         ..7 => (Constant::Table(vec![key]), "0"),
         _ => (Constant::TableWithValues(vec![TableEntry::new(key, Some(half))]), "0.5"),

@@ -44,7 +44,7 @@ fn random_constant(random: &mut Random, version: u8, before: usize) -> Constant<
     match kind {
         0 => Constant::Nil,
         1 => Constant::Boolean(bits % 2 == 0),
-        2 => Constant::Number(bits as i64 as f64 / 8.0),
+        2 => Constant::Float(bits as i64 as f64 / 8.0),
         3 if version >= 8 => Constant::Integer([bits as i64, i64::MIN, !bits as i64][length % 3]),
         4 if version >= 5 => Constant::Vector([bits as f32, -0.5, f32::MAX, 0.0]),
         5 if version >= 13 => Constant::DoubleVector([bits as f64, 0.1, f64::MIN, 0.0]),
@@ -147,12 +147,12 @@ fn functions_are_stored_before_those_that_use_them() {
     }
     ids.iter().for_each(|&id| returning(&mut model, id));
     model.add_child(ids[0], ids[2000]).unwrap();
-    model.function_mut(ids[0]).unwrap().add_constant(Constant::Closure(ids[1]));
+    model.function_mut(ids[0]).unwrap().add_constant(Constant::Function(ids[1]));
 
     let bytes = model.encode().unwrap();
     let chunk = parse(&bytes).unwrap();
     assert!(chunk.main().children().map(|child| child.id().get()).eq([1999, 0]));
-    let closure = format_luau::Constant::Closure(FunctionId::new(1999));
+    let closure = format_luau::Constant::Function(FunctionId::new(1999));
     assert_eq!(chunk.main().constants().next(), Some(closure));
 
     model.add_child(ids[2000], ids[7]).unwrap();
@@ -192,7 +192,7 @@ fn what_cannot_be_stored_or_loaded_is_refused() {
         (13, DoesNotFit, |f| typed(f, 256)),
         (13, InvalidReference, |f| add(f, Constant::Table(vec![ConstantIndex::new(1)]))),
         (13, InvalidReference, |f| add(f, Constant::Import(Import::from_packed(0)))),
-        (13, InvalidReference, |f| add(f, Constant::Closure(FunctionId::new(1)))),
+        (13, InvalidReference, |f| add(f, Constant::Function(FunctionId::new(1)))),
         (13, InvalidReference, |f| slot(f, FeedbackSlot::Construct(FIRST))),
     ];
     for (case, (version, kind, change)) in cases.into_iter().enumerate() {

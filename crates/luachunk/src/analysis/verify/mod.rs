@@ -20,7 +20,7 @@ use operands::Kinds;
 use pairs::{Expected, Owed};
 
 impl<'a> Chunk<'a> {
-    /// Checks that the code is sound, and stops at the first [`Finding`].
+    /// Checks that the code is sound, and stops at the first [`Finding`] that it meets.
     ///
     /// Passing does not make a chunk safe to run: the types of values are not checked.
     pub fn verify(&self) -> Result<(), Finding> {

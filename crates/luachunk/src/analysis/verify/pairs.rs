@@ -31,10 +31,8 @@ impl Owed {
         match (info.follower, *operation) {
             (Follower::Call, Operation::Method { to, .. }) => Self(Follower::Call, to),
             (follower, Operation::IterateCall(step)) => Self(follower, step.first_result),
-            (Follower::ExtraArgIfRead, _) if !info.reads_next_word(instruction.word()) => {
-                Self::NOTHING
-            }
-            (Follower::ExtraArgIfRead, _) => Self(Follower::ExtraArg, 0),
+            (Follower::ExtraArg, _) if !info.reads_next_word(instruction.word()) => Self::NOTHING,
+            (Follower::ExtraArg, _) => Self(Follower::ExtraArg, 0),
             (follower, _) => Self(follower, 0),
         }
     }
@@ -88,9 +86,7 @@ impl Verifier<'_, '_> {
             Follower::Metamethod => (Rule::Metamethod, "is not followed by its MMBIN"),
             Follower::Call => (Rule::MethodCall, "is not followed by a call of the method"),
             Follower::IterateLoop => (Rule::Loop, "is not followed by the test of its result"),
-            Follower::ExtraArg | Follower::ExtraArgIfRead => {
-                (Rule::ExtraWord, "is not followed by EXTRAARG")
-            }
+            Follower::ExtraArg => (Rule::ExtraWord, "is not followed by EXTRAARG"),
         };
         self.report(Some(self.owed_to), Fault::Plain(rule, text));
     }
