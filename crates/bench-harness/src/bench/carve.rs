@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
 use super::command::{self, Comparisons, Line};
+use super::scaling::shapes::STATEMENTS;
 use crate::corpus::{Cached, small};
 use crate::files;
 use crate::form::Form;
@@ -25,16 +26,19 @@ type Image = (Vec<u8>, Vec<[u64; 2]>);
 /// Checks that exactly the planted chunks are found, then prints the comparison.
 pub fn run(options: &command::Options) -> Result<()> {
     type Make = fn(usize) -> Result<Image>;
-    let images: [(&str, usize, Make); 5] = [
-        ("noise, decoys and chunks", IMAGE_MIB, planted),
-        ("cut-off chunks", 8, cut_off),
-        ("cut-off chunks", 80, cut_off),
-        ("overlapping near misses", 8, overlapping),
-        ("overlapping near misses", 80, overlapping),
+    let images: [(&str, usize, Make, &str); 7] = [
+        ("noise, decoys and chunks", IMAGE_MIB, planted, "carve --json"),
+        ("cut-off chunks", 8, cut_off, "carve --json"),
+        ("cut-off chunks", 80, cut_off, "carve --json"),
+        ("overlapping near misses", 8, overlapping, "carve --json"),
+        ("overlapping near misses", 80, overlapping, "carve --json"),
+        ("false Luau starts", 8, false_starts, "carve --json --luau"),
+        ("false Luau starts", 80, false_starts, "carve --json --luau"),
     ];
-    let carve = options.luachunk()?.with(["carve", "--json"]);
+    let luachunk = options.luachunk()?;
     let mut table = Comparisons::default();
-    for (name, mib, make) in images {
+    for (name, mib, make, command) in images {
+        let carve = luachunk.with(command.split(' '));
         let (bytes, expected) = make(mib * MIB)?;
         let path: PathBuf = files::cache().join(format!("bench/image-{}", std::process::id()));
         files::write(&path, bytes)?;
@@ -43,7 +47,7 @@ pub fn run(options: &command::Options) -> Result<()> {
             check(&ours, &expected).and_then(|()| command::measure([&ours, &cat], options.runs));
         std::fs::remove_file(path)?;
         let input = format!("{mib} MiB of {name}");
-        table.add([&input, "`carve --json`", "`cat`"], costs.context(input.clone())?);
+        table.add([&input, &format!("`{command}`"), "`cat`"], costs.context(input.clone())?);
     }
     table.print();
     Ok(())
@@ -118,4 +122,10 @@ fn overlapping(size: usize) -> Result<Image> {
     }
     image.resize(size, 0xFF);
     Ok((image, Vec::new()))
+}
+
+/// A chunk with many short strings, without its signature. Much of it reads as a Luau string table.
+fn false_starts(size: usize) -> Result<Image> {
+    let chunk = files::read(&STATEMENTS.chunk(&Form::named("lua53")?, 10)?)?;
+    Ok((chunk[1..].iter().copied().cycle().take(size).collect(), Vec::new()))
 }

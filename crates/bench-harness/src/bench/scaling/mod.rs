@@ -1,6 +1,6 @@
 //! Shows that every command's time and memory are linear, by running it at two sizes.
 
-mod shapes;
+pub(super) mod shapes;
 
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ const COMMANDS: [&str; 13] = [
     "strings",
     "imports",
     "calls",
-    "carve --luau",
+    "carve",
     "list",
     "list --full",
     "list --explain",
@@ -79,11 +79,12 @@ pub fn run(options: &Options) -> Result<()> {
             let (line, mut growths) = (luachunk.with(command.split(' ')), Vec::new());
             for (form, chunks) in &inputs {
                 let growth = Growth::measure(form, &line, chunks, options.timing.runs);
-                if let Err(fault) = growth.and_then(|growth| {
+                let verdict = growth.and_then(|growth| {
                     let verdict = growth.check();
                     growths.push(growth);
                     verdict
-                }) {
+                });
+                if let Err(fault) = verdict {
                     faults.push(format!("{command} {}: {fault:#}", chunks[1].display()));
                 }
             }
@@ -105,11 +106,14 @@ pub fn run(options: &Options) -> Result<()> {
 impl Growth {
     fn measure(form: &str, line: &Line, chunks: &[PathBuf; 2], runs: u32) -> Result<Self> {
         let [usual, large] = chunks.each_ref().map(|chunk| line.with([chunk]).capped());
-        Ok(Self {
-            form: form.into(),
-            output_bytes: [usual.output_size()?, large.output_size()?],
-            costs: command::measure([&usual, &large], runs)?,
-        })
+        let output_bytes = [usual.output_size()?, large.output_size()?];
+        let costs = command::measure([&usual, &large], runs)?;
+        let mut growth = Self { form: form.into(), costs, output_bytes };
+        if growth.check().is_err() {
+            // A busy machine can slow a few runs; a fault slows all of them.
+            growth.costs = command::measure([&usual, &large], runs * 3 + 5)?;
+        }
+        Ok(growth)
     }
 
     fn time(&self) -> f64 {
@@ -120,13 +124,13 @@ impl Growth {
         self.output_bytes[1].max(1) as f64 / self.output_bytes[0].max(1) as f64
     }
 
-    /// A listing repeats a string at each use, so time may follow the output. Memory may not.
     fn check(&self) -> Result<()> {
         let [usual, large] = self.costs;
-        let (time, memory) = (self.time(), large.peak_mib / usual.peak_mib);
-        let linear = time <= SLACK * self.output().max(SCALE as f64);
-        ensure!(linear || large.seconds < NOTICEABLE_SECONDS, "time grows {time:.0} times");
-        ensure!(memory <= SLACK * SCALE as f64, "memory grows {memory:.0} times");
+        let time = if large.seconds < NOTICEABLE_SECONDS { 1.0 } else { self.time() };
+        let memory = large.peak_mib / usual.peak_mib;
+        for (name, growth) in [("time", time), ("memory", memory), ("output", self.output())] {
+            ensure!(growth <= SLACK * SCALE as f64, "{name} grows {growth:.0} times");
+        }
         Ok(())
     }
 
@@ -144,14 +148,14 @@ mod tests {
     use super::{Cost, Growth};
 
     #[test]
-    fn quadratic_growth_fails_unless_the_output_explains_the_time() {
+    fn quadratic_time_memory_or_output_fails() {
         let passes = |seconds, peak_mib, output| {
             let costs = [Cost { seconds: 0.01, peak_mib: 4.0 }, Cost { seconds, peak_mib }];
             Growth { form: String::new(), costs, output_bytes: [1, output] }.check().is_ok()
         };
         assert!(passes(0.12, 40.0, 10));
         assert!(!passes(1.0, 40.0, 10));
-        assert!(passes(1.0, 40.0, 100));
-        assert!(!passes(1.0, 400.0, 100));
+        assert!(!passes(0.12, 40.0, 100));
+        assert!(!passes(0.12, 400.0, 10));
     }
 }

@@ -11,7 +11,7 @@ const EVERY_DIALECT: &[&str] = &["lua51", "lua52", "lua53", "lua54", "lua55", "l
 
 /// A family of chunks that grow in one way.
 #[derive(Debug)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub(super) name: &'static str,
     pub(super) forms: &'static [&'static str],
     /// The count at the usual size.
@@ -26,13 +26,20 @@ enum Recipe {
     Chunk(fn(usize) -> Vec<u8>),
 }
 
+pub(crate) const STATEMENTS: Shape = Shape {
+    name: "statements",
+    forms: EVERY_DIALECT,
+    usual: 6000,
+    recipe: Recipe::Source(statements),
+};
+
 pub(super) const SHAPES: [Shape; 8] = {
     use Recipe::{Chunk, Source};
     const fn shape(name: &'static str, usual: usize, recipe: Recipe) -> Shape {
         Shape { name, forms: EVERY_DIALECT, usual, recipe }
     }
     [
-        shape("statements", 6000, Source(statements)),
+        STATEMENTS,
         shape("blocks", 3000, Source(blocks)),
         shape("locals", 3000, Source(locals)),
         shape("functions", 3000, Source(functions)),
@@ -49,7 +56,7 @@ pub(super) const SHAPES: [Shape; 8] = {
 
 impl Shape {
     /// The chunk at `scale` times the usual size, made if need be.
-    pub(super) fn chunk(&self, form: &Form, scale: usize) -> Result<PathBuf> {
+    pub(crate) fn chunk(&self, form: &Form, scale: usize) -> Result<PathBuf> {
         let count = self.usual * scale;
         let folder =
             files::cache().join(format!("bench/scaling/{}-{count}-{}", self.name, form.name()));
