@@ -141,6 +141,7 @@ impl Conversion {
     }
 
     /// Encodes the chunk at the end of `out`, which a failure leaves as it was.
+    #[allow(clippy::ptr_arg, reason = "only a build with no format leaves `out` alone")]
     pub fn encode_into(&self, chunk: &Chunk<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
         // Every format's model has these methods.
         macro_rules! model {
