@@ -53,10 +53,12 @@ impl<'c> Instructions<'c> {
         Self { decoding: Decoding { big_endian: false, padded: false, ..self.decoding }, ..*self }
     }
 
-    /// The stock number of the opcode at `pc`. `self` must be unread.
+    /// `self` must be unread.
     #[inline(always)]
-    pub fn number_at(&self, pc: u32) -> Option<u8> {
-        Some(self.table.get(self.word_at(pc)? as u8).number)
+    pub fn word_at(&self, pc: u32) -> Option<u32> {
+        let word = self.rest.as_chunks().0.get((pc as usize).checked_mul(self.width() / 4)?)?;
+        let word = u32::from_le_bytes(*word);
+        Some(if self.decoding.big_endian { word.swap_bytes() } else { word })
     }
 
     /// Like `at`, for a caller that knows the row. A constant row makes all decoding constant.
@@ -82,13 +84,6 @@ impl<'c> Instructions<'c> {
 }
 
 impl Instructions<'_> {
-    #[inline(always)]
-    fn word_at(&self, pc: u32) -> Option<u32> {
-        let word = self.rest.as_chunks().0.get((pc as usize).checked_mul(self.width() / 4)?)?;
-        let word = u32::from_le_bytes(*word);
-        Some(if self.decoding.big_endian { word.swap_bytes() } else { word })
-    }
-
     /// About `count` instructions from the start. One that is cut in two loses its second word.
     #[inline]
     pub(crate) fn first(&self, count: usize) -> Self {

@@ -6,7 +6,7 @@
 
 use format_core::internal::{OpInfo, OpcodeTable};
 
-use crate::{Chunk, Instruction, Instructions};
+use crate::{ByteOrder, Chunk, Instruction, Instructions, Variant};
 
 pub(super) trait Visitor {
     /// Called before each instruction.
@@ -21,12 +21,14 @@ pub(super) trait Visitor {
 #[rustfmt::skip]
 const COMMON: &[&str] = &[
     // PUC Lua, and Luau where it has the name.
-    "MOVE", "LOADK", "LOADI", "LOADNIL", "GETUPVAL", "GETGLOBAL", "GETTABUP", "GETTABLE", "GETFIELD",
-    "SETTABLE", "SETFIELD", "NEWTABLE", "SETLIST", "SELF", "CONCAT", "JMP", "EQ", "EQK", "TEST",
-    "CALL", "RETURN", "MMBIN", "EXTRAARG",
+    "MOVE", "LOADK", "LOADI", "LOADNIL", "GETUPVAL", "GETGLOBAL", "GETTABUP", "GETTABLE",
+    "GETFIELD", "SETTABLE", "SETFIELD", "NEWTABLE", "SETLIST", "SELF", "CONCAT", "JMP", "EQ", "EQK",
+    "TEST", "CALL", "RETURN", "MMBIN", "EXTRAARG", "LE", "RETURN0", "RETURN1", "LOADBOOL",
+    "LOADFALSE", "LOADTRUE", "SETTABUP", "ADD", "TAILCALL",
     // Luau.
     "LOADN", "LOADB", "GETIMPORT", "GETTABLEKS", "SETTABLEKS", "DUPTABLE", "NAMECALL", "JUMP",
-    "JUMPIF", "JUMPIFNOT", "JUMPXEQKS", "JUMPXEQKN", "JUMPXEQKNIL", "SETGLOBAL", "SETTABLEN",
+    "JUMPIF", "JUMPIFNOT", "JUMPXEQKS", "JUMPXEQKN", "JUMPXEQKNIL", "SETGLOBAL", "JUMPIFNOTLE",
+    "JUMPIFNOTLT", "DUPCLOSURE", "LENGTH", "FORGLOOP", "ADDK", "JUMPBACK", "CLOSEUPVALS",
     // LuaJIT.
     "MOV", "KSTR", "KSHORT", "KPRI", "UGET", "GGET", "GSET", "TGETS", "TGETV", "TGETB", "TSETS",
     "TSETV", "TSETB", "TNEW", "TDUP", "CAT", "LEN", "ADDVN", "IST", "ISF", "ISNES", "ISNEN",
@@ -95,7 +97,11 @@ routes! {
 impl Route {
     pub(super) fn of(chunk: &Chunk<'_>) -> Self {
         let layout = chunk.layout();
-        if layout.byte_order() == crate::ByteOrder::Big || layout.instruction_size() != 4 {
+        let is_stock = matches!(
+            chunk.variant(),
+            Variant::Stock | Variant::Lnum | Variant::XLua | Variant::ELua
+        );
+        if !is_stock || layout.byte_order() == ByteOrder::Big || layout.instruction_size() != 4 {
             return Self::General;
         }
         match chunk {
@@ -115,7 +121,7 @@ impl Route {
                 Self::LuaJit
             }
             #[cfg(feature = "luau")]
-            Chunk::Luau(_) => Self::Luau,
+            Chunk::Luau(chunk) if chunk.version().number() > 1 => Self::Luau,
             #[allow(unreachable_patterns)]
             _ => Self::General,
         }
@@ -135,10 +141,10 @@ fn run_general(code: &Instructions<'_>, visitor: &mut impl Visitor) -> u32 {
 fn run<R: Rows>(code: &Instructions<'_>, visitor: &mut impl Visitor) -> u32 {
     let plain = code.as_plain();
     let (mut pc, mut last) = (0, 0);
-    while let Some(number) = plain.number_at(pc) {
+    while let Some(word) = plain.word_at(pc) {
         macro_rules! arms {
             ($($number:literal)*) => {
-                match number {
+                match word as u8 & const { R::TABLE.opcode_mask() } {
                     $($number if const { R::IS_COMMON[$number] } => {
                         let row: &'static OpInfo = &const { *R::TABLE.get($number) };
                         visit_common(plain.at_as(pc, row), visitor)

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use luachunk::{Pc, Rule, UnknownOpcodes};
+use luachunk::{Pc, Rule, UnknownOpcodes, Variant};
 
 use crate::assembly::{Proto, find, luau, parse_as_stock, with_code, with_operand};
 use crate::support::{chunks, probe, sample};
@@ -134,6 +134,12 @@ fn each_fault_breaks_exactly_its_rule() {
         let findings: Vec<_> = chunk.findings().collect();
         if findings.iter().map(|it| it.rule()).ne([rule]) || chunk.verify() != Err(findings[0]) {
             wrong.push(format!("case {index}, for {rule}: {findings:?}"));
+        }
+        // Chunks that are known to be stock take the verifier's fast route.
+        if let Some(stock) =
+            luachunk::parse(&bytes).ok().filter(|it| it.variant() == Variant::Stock)
+        {
+            assert_eq!(stock.findings().collect::<Vec<_>>(), findings, "case {index}");
         }
         covered.insert(rule);
     }

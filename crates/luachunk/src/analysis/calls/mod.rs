@@ -138,7 +138,7 @@ impl<'t, 'a> Call<'t, 'a> {
 
     /// Its source line, unless the function is stripped.
     pub fn line(self) -> Option<u32> {
-        self.site.has_line.then_some(self.site.line)
+        self.site.line
     }
 
     /// What is called. It prints as the call's name, such as `os.execute` or `?:read`.

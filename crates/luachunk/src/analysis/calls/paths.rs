@@ -271,17 +271,17 @@ fn meet(
         for (kept, other) in
             kept.as_chunks_mut::<BLOCK>().0.iter_mut().zip(other.as_chunks::<BLOCK>().0)
         {
-            let (before, mut may_agree) = (*kept, false);
-            for (kept, &other) in kept.iter_mut().zip(other) {
-                let (left, right) = (Value(*kept & !SHARED), Value(other & !SHARED));
-                may_agree |= left.may_match(right);
-                *kept = if left == right { left.0 } else { 0 } | (*kept | other) & SHARED;
+            let mut differing = 0u32;
+            for index in 0..BLOCK {
+                differing |= u32::from(kept[index] != other[index]) << index;
             }
-            for index in (0..BLOCK).take_while(|_| may_agree) {
-                let (left, right) = (Value(before[index] & !SHARED), Value(other[index] & !SHARED));
-                if left.may_match(right) && facts.same(left, right, fuel) {
-                    kept[index] |= left.0;
-                }
+            while differing != 0 {
+                let index = differing.trailing_zeros() as usize % BLOCK;
+                differing &= differing - 1;
+                let (left, right) = (Value(kept[index] & !SHARED), Value(other[index] & !SHARED));
+                let agree = left.is_like(right) && facts.same(left, right, fuel);
+                kept[index] =
+                    if agree { left.0 } else { 0 } | (kept[index] | other[index]) & SHARED;
             }
         }
     }

@@ -229,12 +229,11 @@ impl Walk<'_, '_, '_> {
         self.facts.sites.push(Site {
             function: self.function.id(),
             pc: Pc::new(pc),
-            line: 0,
+            line: None,
             callee,
             first_argument: first_argument as u32,
             stored: stored as u16,
             count: count.min(SLOTS as u32) as u16,
-            has_line: false,
             is_method,
             is_tail,
             is_open,

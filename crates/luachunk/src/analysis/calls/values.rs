@@ -58,10 +58,10 @@ impl Value {
         Self::pack(5, site)
     }
 
-    /// Whether two values differ as words, and yet are of a kind that [`Facts::same`] looks into.
+    /// Whether two values are of one kind, without which [`Facts::same`] need not be asked.
     #[inline(always)]
-    pub(super) fn may_match(self, other: Self) -> bool {
-        (self != other) & ((self.0 ^ other.0) >> 28 == 0) & (self.0 >> 28 != 0)
+    pub(super) fn is_like(self, other: Self) -> bool {
+        (self.0 ^ other.0) >> 28 == 0
     }
 
     #[inline(always)]
@@ -88,13 +88,12 @@ pub(super) struct Field {
 pub(super) struct Site {
     pub(super) function: FunctionId,
     pub(super) pc: Pc,
-    pub(super) line: u32,
+    pub(super) line: Option<u32>,
     pub(super) callee: Value,
     pub(super) first_argument: u32,
     /// How many of the `count` arguments are stored. The rest are unknown.
     pub(super) stored: u16,
     pub(super) count: u16,
-    pub(super) has_line: bool,
     pub(super) is_method: bool,
     pub(super) is_tail: bool,
     pub(super) is_open: bool,

@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::assigned::Assigned;
 use super::frame::{Frame, SLOTS};
 use super::paths::Paths;
-use super::values::{Facts, Site, Value};
+use super::values::{Facts, Value};
 use crate::analysis::closures::Resolver;
 use crate::analysis::dialect::{Dialect, outermost_first};
 use crate::analysis::upvalues::environment;
@@ -67,6 +67,7 @@ pub(super) struct Walk<'w, 'c, 'a> {
     pub(super) conditional_jump: u32,
     closures: Vec<(FunctionId, Range<usize>)>,
     captured: Vec<Captured>,
+    lines: Vec<u32>,
 }
 
 impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
@@ -105,6 +106,7 @@ impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
             last_copy: [u32::MAX; 3],
             conditional_jump: u32::MAX,
             closures: Vec::with_capacity(32),
+            lines: Vec::new(),
             captured: Vec::with_capacity(64),
         }
     }
@@ -162,9 +164,29 @@ impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
         self.bind_closures();
         self.facts.functions[function.id().index()] =
             first_site as u32..self.facts.sites.len() as u32;
-        let sites = &mut self.facts.sites[first_site..];
-        if !sites.is_empty() {
-            each_format!(function, Function, |function| add_lines(sites, function.lines()));
+        if first_site < self.facts.sites.len() {
+            self.add_lines(first_site);
+        }
+    }
+
+    /// Most formats store a line as a step from the one before, so all are decoded in one loop.
+    fn add_lines(&mut self, first_site: usize) {
+        let lines = self.function.lines();
+        let count = lines.len();
+        if self.lines.len() < count {
+            self.lines.resize(count.next_power_of_two().max(256), 0);
+        }
+        let table = &mut self.lines[..count];
+        lines.fold(
+            0,
+            #[inline(always)]
+            |pc, line| {
+                table[pc] = line;
+                pc + 1
+            },
+        );
+        for site in &mut self.facts.sites[first_site..] {
+            site.line = table.get(site.pc.index()).copied();
         }
     }
 
@@ -236,14 +258,5 @@ impl<'w, 'c, 'a> Walk<'w, 'c, 'a> {
                 }
             }
         }
-    }
-}
-
-#[inline]
-fn add_lines(sites: &mut [Site], mut lines: impl Iterator<Item = u32>) {
-    let mut next_pc = 0;
-    for site in sites {
-        let Some(line) = lines.nth(site.pc.index() - next_pc) else { return };
-        (site.line, site.has_line, next_pc) = (line, true, site.pc.index() + 1);
     }
 }

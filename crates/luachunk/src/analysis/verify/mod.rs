@@ -156,6 +156,23 @@ impl<'c, 'a> Verifier<'c, 'a> {
         }
     }
 
+    /// Like [`require`](Self::require), for hot paths: the fault is not even built unless needed.
+    #[inline(always)]
+    fn require_that(&mut self, holds: bool, pc: Pc, fault: impl FnOnce(&Self) -> Fault) {
+        #[cold]
+        #[inline(never)]
+        fn report<'c, 'a>(
+            it: &mut Verifier<'c, 'a>,
+            pc: Pc,
+            fault: impl FnOnce(&Verifier<'c, 'a>) -> Fault,
+        ) {
+            it.report(Some(pc), fault(it));
+        }
+        if !holds {
+            report(self, pc, fault);
+        }
+    }
+
     /// Reports `fault` of the instruction at `pc`, unless `holds`.
     #[inline(always)]
     fn require(&mut self, holds: bool, pc: Pc, fault: Fault) {

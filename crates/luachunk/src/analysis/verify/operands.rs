@@ -35,6 +35,7 @@ impl Kinds {
         })
     }
 
+    pub(super) const STRING: Self = Self(1 << Wants::String as u16);
     pub(super) const NONE: Self = Self(0);
 
     #[inline(always)]
@@ -55,7 +56,10 @@ impl Verifier<'_, '_> {
             && let Some(kinds) = self.constants.get(index.index())
         {
             let (constant, wants) = (index.get(), operand.spec().wants);
-            self.require(kinds.has(wants), instruction.pc(), Fault::Kind { constant, wants });
+            self.require_that(kinds.has(wants), instruction.pc(), move |_| Fault::Kind {
+                constant,
+                wants,
+            });
         }
     }
 
@@ -113,8 +117,9 @@ impl Verifier<'_, '_> {
                 self.register(pc, to);
                 self.constant(pc, constant);
                 let stored = self.paths.get(constant as usize).copied().unwrap_or(0);
-                let text = "has a path that is not that of its import";
-                self.require(stored == path || stored == 0, pc, Fault::Plain(Rule::Operand, text));
+                self.require_that(stored == path || stored == 0, pc, |_| {
+                    Fault::Plain(Rule::Operand, "has a path that is not that of its import")
+                });
             }
             Operation::Closure { to, prototype } => {
                 self.register(pc, to);
@@ -294,19 +299,23 @@ impl Verifier<'_, '_> {
 
     #[inline(always)]
     fn reaches(&mut self, pc: Pc, end: u64) {
-        let frame = self.frame;
-        self.require(end <= frame.into(), pc, Fault::Register { end, frame });
+        self.require_that(end <= self.frame.into(), pc, move |it| Fault::Register {
+            end,
+            frame: it.frame,
+        });
     }
 
     #[inline(always)]
     fn constant(&mut self, pc: Pc, index: u32) {
-        let count = self.constants.len() as u32;
-        self.require(index < count, pc, Fault::Missing(Rule::Constant, "constant", index, count));
+        self.require_that((index as usize) < self.constants.len(), pc, move |it| {
+            Fault::Missing(Rule::Constant, "constant", index, it.constants.len() as u32)
+        });
     }
 
     #[inline(always)]
     fn upvalue(&mut self, pc: Pc, index: u32) {
-        let count = self.upvalues;
-        self.require(index < count, pc, Fault::Missing(Rule::Upvalue, "upvalue", index, count));
+        self.require_that(index < self.upvalues, pc, move |it| {
+            Fault::Missing(Rule::Upvalue, "upvalue", index, it.upvalues)
+        });
     }
 }

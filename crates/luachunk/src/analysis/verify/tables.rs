@@ -75,8 +75,12 @@ impl Verifier<'_, '_> {
         self.resolver.each_constant(
             #[inline(always)]
             |constant| {
+                // Most are strings, and a test predicts better than a jump through a table.
+                if let Constant::String(_) = constant {
+                    return kinds.push(Kinds::STRING);
+                }
                 let index = kinds.len();
-                if is_luau && !matches!(constant, Constant::String(_)) {
+                if is_luau {
                     bad_members.extend(bad_member(constant, kinds).map(|member| (index, member)));
                 }
                 kinds.push(match constant {
