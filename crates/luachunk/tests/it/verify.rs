@@ -153,6 +153,20 @@ fn the_last_register_and_constant_are_in_range() {
     assert_eq!(luachunk::parse(&lua53(code)).unwrap().verify(), Ok(()));
 }
 
+/// Luau's older compilers write such a shape when a function has over 65,536 constants.
+#[test]
+fn a_table_shape_with_a_bad_key_is_a_fault_only_when_used() {
+    let mut bytes = probe("luau5");
+    let shape = find(&bytes, "DUPTABLE").0.operand_value(1) as u8;
+    // The tag, two keys, and the two constants just before.
+    let stored = [5, 2, shape - 2, shape - 1];
+    let offset = bytes.windows(4).position(|it| it == stored).unwrap();
+    bytes[offset + 2] = shape - 3;
+    let rules = |bytes| parse_as_stock(bytes).findings().map(|it| it.rule()).collect::<Vec<_>>();
+    let unused = with_code(bytes.clone(), "DUPTABLE", 0, "LOADNIL 0");
+    assert_eq!((rules(&bytes), rules(&unused)), (vec![Rule::ConstantKind], vec![]));
+}
+
 #[test]
 fn findings_come_in_order_and_say_what_is_wrong() {
     let bytes = lua53("JMP 0 7; MOVE 0 9; LOADK 0 4; RETURN 0 1");

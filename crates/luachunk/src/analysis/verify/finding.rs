@@ -216,7 +216,7 @@ fn describe(wants: Wants) -> &'static str {
         Wants::Number => "a number",
         Wants::Integer => "an integer",
         Wants::Import => "an import of strings",
-        Wants::Table => "a table",
+        Wants::Table => "a well-formed table",
         Wants::Function => "a function",
         Wants::Class => "a class",
         Wants::CData => "an FFI number",

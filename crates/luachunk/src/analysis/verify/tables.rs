@@ -71,7 +71,7 @@ impl Verifier<'_, '_> {
         kinds.reserve(count.max(64));
         paths.clear();
         paths.resize(if is_luau { count } else { 0 }, 0);
-        let mut bad_members = alloc::vec::Vec::new();
+        let mut bad_members = alloc::vec::Vec::<(usize, ConstantIndex)>::new();
         self.resolver.each_constant(
             #[inline(always)]
             |constant| {
@@ -80,13 +80,26 @@ impl Verifier<'_, '_> {
                     return kinds.push(Kinds::STRING);
                 }
                 let index = kinds.len();
-                if is_luau {
-                    bad_members.extend(bad_member(constant, kinds).map(|member| (index, member)));
-                }
                 kinds.push(match constant {
                     // Luau's integers are no numbers.
                     Constant::Integer(_) if is_luau => Kinds::NONE,
-                    // Compilers up to version 5 leave unused imports whose indices have overflowed.
+                    // A bad table or import harms only its user. Compilers up to version 5 leave
+                    // unused tables whose keys are cut to 16 bits.
+                    #[cfg(feature = "luau")]
+                    Constant::TableShape(shape)
+                        if !shape.entries().all(|it| is_entry(it, kinds)) =>
+                    {
+                        Kinds::NONE
+                    }
+                    // The loader itself takes the names of a class on trust.
+                    #[cfg(feature = "luau")]
+                    Constant::ClassShape(shape) => {
+                        let mut names =
+                            [shape.name()].into_iter().chain(shape.fields()).chain(shape.methods());
+                        bad_members
+                            .extend(names.find(|&it| !is_name(it, kinds)).map(|it| (index, it)));
+                        Kinds::of(constant)
+                    }
                     #[cfg(feature = "luau")]
                     Constant::Import(import) if !import.names().all(|it| is_name(it, kinds)) => {
                         Kinds::NONE
@@ -192,24 +205,13 @@ impl Verifier<'_, '_> {
     }
 }
 
-/// Luau's loader builds each constant from those that it has read so far, and takes names on trust.
+#[cfg(feature = "luau")]
 #[inline]
-fn bad_member(constant: Constant<'_>, earlier: &[Kinds]) -> Option<ConstantIndex> {
-    let is_no_name = |name: &ConstantIndex| !is_name(*name, earlier);
-    match constant {
-        #[cfg(feature = "luau")]
-        Constant::TableShape(shape) => shape.entries().find_map(|entry| {
-            let value = entry.value().filter(|value| value.index() >= earlier.len());
-            Some(entry.key()).filter(is_no_name).or(value)
-        }),
-        #[cfg(feature = "luau")]
-        Constant::ClassShape(shape) => {
-            [shape.name()].into_iter().chain(shape.fields()).chain(shape.methods()).find(is_no_name)
-        }
-        _ => None,
-    }
+fn is_entry(entry: format_luau::TableEntry, earlier: &[Kinds]) -> bool {
+    is_name(entry.key(), earlier) && entry.value().is_none_or(|value| value.index() < earlier.len())
 }
 
+/// Luau's loader builds each constant from those that it has read so far.
 #[inline]
 fn is_name(constant: ConstantIndex, earlier: &[Kinds]) -> bool {
     earlier.get(constant.index()).is_some_and(|kinds| kinds.has(Wants::String))
