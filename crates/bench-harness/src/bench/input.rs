@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use luachunk::{Format, Version};
+use luachunk::{ByteOrder, Chunk, Format, Variant, Version};
 
 use super::results::Workload;
 use crate::corpus::{Cached, coverage};
@@ -55,21 +55,30 @@ pub(super) fn from_corpus(names: &[String]) -> Result<Vec<Input>> {
 
 /// Files that are not chunks are passed over.
 pub(super) fn from_folder(folder: &Path) -> Result<Vec<Input>> {
-    let mut groups = BTreeMap::<Version, Vec<PathBuf>>::new();
+    let mut groups = BTreeMap::<(Version, bool), Vec<PathBuf>>::new();
     for path in files::below(folder)? {
         // The timed programs take one path a line, as text.
         let can_be_named = path.to_str().is_some_and(|path| !path.contains(['\n', '\r']));
         if can_be_named && let Ok(chunk) = luachunk::parse(&files::read(&path)?) {
-            groups.entry(chunk.version()).or_default().push(path);
+            groups.entry((chunk.version(), !is_usual(&chunk))).or_default().push(path);
         }
     }
     ensure!(!groups.is_empty(), "there is no compiled Lua below {}", folder.display());
-    let input = |(version, chunks)| Input {
-        dialect: title(version),
+    let input = |((version, is_unusual), chunks)| Input {
+        dialect: title(version) + if is_unusual { ", other builds" } else { "" },
         reference: reference(version),
         chunks,
     };
     Ok(groups.into_iter().map(input).collect())
+}
+
+/// A bare chunk of a stock 64-bit build. Most peers refuse the others, so they get their own row.
+fn is_usual(chunk: &Chunk<'_>) -> bool {
+    let layout = chunk.layout();
+    (chunk.variant(), chunk.offset(), layout.byte_order()) == (Variant::Stock, 0, ByteOrder::Little)
+        && (layout.number_size(), layout.is_integral()) == (8, false)
+        && layout.size_t_size().is_none_or(|size| size == 8)
+        && layout.frame_slots().is_none_or(|slots| slots == 2)
 }
 
 fn title(version: Version) -> String {

@@ -26,7 +26,7 @@ pub struct Options {
     #[arg(long)]
     only_luachunk: bool,
     /// How many turns each reader gets.
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u32).range(1..=1000))]
     rounds: u32,
     /// How many passes over the chunks a turn has.
     #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u32).range(1..=100_000))]
@@ -101,7 +101,9 @@ impl Heat {
                     contenders.push(peer);
                 }
                 Ok(_) => {}
-                Err(_) => eprintln!("{} crashes on {}", peer.name, input.dialect),
+                Err(error) => {
+                    eprintln!("{} is left out of {}: {error:#}", peer.name, input.dialect)
+                }
             }
         }
         let mut accepted = accepted.into_iter();

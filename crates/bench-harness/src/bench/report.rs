@@ -71,8 +71,10 @@ pub(super) fn markdown(results: &Results) -> String {
     }
     for row in results.by_workload().next().into_iter().flatten().filter(|row| row.left_out > 0) {
         text += &format!(
-            "{}: {} more files are left out for all readers, because one refuses them.\n",
-            row.dialect, row.left_out
+            "{}: files that one reader refuses are left out for all ({} of {}).\n",
+            row.dialect,
+            row.left_out,
+            row.left_out + row.files
         );
     }
     text + &format!(
