@@ -23,7 +23,7 @@ fn upvalues(batch: &Batch) -> Result<Tally> {
     if form.stripped || form.options.contains(&"-g1") {
         return Ok(Tally::default());
     }
-    // Luau's optimiser lets variables share a register, and keeps constant ones in none.
+    // Luau keeps a constant variable in no register, and its optimiser lets others share one.
     let optimises = form.is_luau() && !form.options.contains(&"-O0");
     let (mut followed, mut renamed) = (0, 0);
     let mut tally = batch.check(|sample| {
@@ -45,9 +45,10 @@ fn upvalues(batch: &Batch) -> Result<Tally> {
                 };
                 let agrees = name == stored.map(|stored| stored.as_bytes());
                 (followed, renamed) = (followed + 1, renamed + usize::from(!agrees));
+                let is_temporary = matches!(origin, Some(UpvalueOrigin::Local { name: None, .. }));
                 let id = function.id();
                 ensure!(
-                    agrees || optimises,
+                    agrees || optimises || is_temporary && form.is_luau(),
                     "function {id}: upvalue {stored:?} leads to {origin:?}"
                 );
             }

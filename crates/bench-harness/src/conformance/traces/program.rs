@@ -55,7 +55,7 @@ pub(super) fn generate(seed: u64, dialect: Dialect) -> String {
         labels: Vec::new(),
         names: 0,
         in_loop: false,
-        may_replace_env: dialect.has_env && seed % 8 == 0,
+        may_replace_env: dialect.has_env && seed.is_multiple_of(8),
     };
     program.block(0);
     program.text + "fire()\n"
