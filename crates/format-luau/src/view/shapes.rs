@@ -1,5 +1,6 @@
 //! The constants that are made of other constants: imports, table shapes and class shapes.
 
+use alloc::vec::Vec;
 use core::fmt;
 
 use format_core::internal::advance;
@@ -66,7 +67,7 @@ counted_iterator! {ImportNames<>, ConstantIndex, |this| {
 }}
 
 /// The keys of a table constructor, and from version 7 those values that are constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct TableShape<'a> {
     pub(crate) entries: &'a [u8],
     pub(crate) count: u32,
@@ -128,7 +129,7 @@ counted_iterator!(TableEntries<'a>, TableEntry, |this| {
 });
 
 /// The name and members of a class. Private members are counted, but have no names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct ClassShape<'a> {
     /// The names of the public fields, then of the public methods.
     pub(crate) members: &'a [u8],
@@ -180,4 +181,30 @@ pub struct ClassMembers<'a> {
 
 counted_iterator!(ClassMembers<'a>, ConstantIndex, |this| {
     varint(&mut this.rest).map(ConstantIndex::new)
+});
+
+/// Shapes compare and print by what they say, however long their varints are.
+macro_rules! by_content {
+    ($view:ident, |$this:ident| $content:expr) => {
+        impl PartialEq for $view<'_> {
+            fn eq(&self, other: &Self) -> bool {
+                let content = |$this: Self| $content;
+                content(*self) == content(*other)
+            }
+        }
+
+        impl Eq for $view<'_> {}
+
+        impl fmt::Debug for $view<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let $this = *self;
+                f.debug_tuple(stringify!($view)).field(&$content).finish()
+            }
+        }
+    };
+}
+
+by_content!(TableShape, |shape| (shape.has_values, Vec::from_iter(shape.entries())));
+by_content!(ClassShape, |class| {
+    (class.name(), Vec::from_iter(class.fields()), Vec::from_iter(class.methods()), class.private)
 });

@@ -81,7 +81,7 @@ fn a_chunk_is_found_wherever_a_block_ends_in_it() {
 fn a_large_chunk_is_followed_even_through_noise() {
     let payload = noise(&mut fastrand::Rng::with_seed(5), 1 << 20);
     for dialect in DIALECTS {
-        let bytes = dialect.chunk(&[payload.clone()], 100_000, 1);
+        let bytes = dialect.chunk(std::slice::from_ref(&payload), 100_000, 1);
         let carver = Carver::new().with_luau(dialect == Dialect::Luau);
         assert_eq!(
             in_stream(carver, (&[0xFF; 7][..]).chain(&bytes[..])),

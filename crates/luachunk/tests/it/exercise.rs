@@ -180,6 +180,10 @@ fn content(chunk: &Chunk<'_>, with_debug_data: bool) -> String {
 }
 
 fn writers(chunk: &Chunk<'_>, options: Options<'_>) {
+    // Where a changed signature of LuaJIT ends is a guess, which other bytes can change.
+    if matches!(chunk, Chunk::LuaJit(_)) && luachunk::parse(chunk.bytes()).is_err() {
+        return;
+    }
     let plain = Conversion::new();
     let bytes = plain.encode(chunk).unwrap();
     let again = options.parse(&bytes).unwrap();
