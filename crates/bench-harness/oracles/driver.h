@@ -170,10 +170,15 @@ typedef int (*TimedAction)(Workload, Bytes chunk, uint64_t *checksum);
 
 /* Prints `refused INDEX` for each file that does not load, then `SECONDS CHECKSUM` for
    the best pass over the others.
-   Garbage is collected outside the timing: after each file in even passes (warm
-   memory) and after the last in odd ones (strings stay interned), so that the loader
-   is credited with whichever suits it. */
-static int time_files(const Arguments *arguments, TimedAction action, void (*collect)(void)) {
+   `collect` frees all garbage, and then lets the collector run or stops it.
+
+   A pass ends with everything freed. The collector runs as usual in even passes, and only
+   at the end in odd ones (strings stay interned), so that the loader is credited with
+   whichever suits it. With --freeing=untimed, collections are off the clock, and in even
+   passes one follows each file (warm memory). */
+static int time_files(const Arguments *arguments, TimedAction action, void (*collect)(int then_run)) {
+  const char *freeing = option(arguments, "--freeing=");
+  int untimed = freeing && !strcmp(freeing, "untimed");
   const char *name = option(arguments, "--workload=");
   Workload workload = PARSE;
   if (name && !strcmp(name, "walk")) workload = WALK;
@@ -191,20 +196,24 @@ static int time_files(const Arguments *arguments, TimedAction action, void (*col
     Bytes chunk = read_file(arguments->operands[i]);
     if (action(PARSE, chunk, &checksum)) chunks[count++] = chunk;
     else printf("refused %d\n", i);
-    collect();
+    collect(0);
   }
   double best = 0;
   for (int pass = 0; pass < number_option(arguments, "--passes=", 10); pass++) {
+    int often = pass % 2 == 0;
+    collect(often && !untimed);
     double seconds = 0, start = now();
     checksum = 0;
     for (int i = 0; i < count; i++) {
       action(workload, chunks[i], &checksum);
-      if (pass % 2 == 0 || i == count - 1) {
+      if (often && untimed) {
         seconds += now() - start;
-        collect();
+        collect(0);
         start = now();
       }
     }
+    if (!untimed) collect(0);
+    seconds += now() - start;
     if (pass == 0 || seconds < best) best = seconds;
   }
   printf("%.9f %" PRIu64 "\n", best, checksum);

@@ -48,9 +48,9 @@ static int timed(Workload workload, Bytes chunk, uint64_t *checksum) {
   return loaded;
 }
 
-static void collect() {
+static void collect(int then_run) {
   lua_gc(state, LUA_GCCOLLECT, 0);
-  lua_gc(state, LUA_GCSTOP, 0);
+  lua_gc(state, then_run ? LUA_GCRESTART : LUA_GCSTOP, 0);
 }
 
 int main(int argc, char **argv) {

@@ -41,6 +41,7 @@ fn time<P: Peer>(request: &Request) -> io::Result<()> {
         "walk" => true,
         _ => return Err(request.unknown_workload()),
     };
+    let frees_untimed = protocol::option("--freeing=").is_some_and(|when| when == "untimed");
     let accepts = |bytes: &[u8]| {
         panic::catch_unwind(|| P::parse(Dialect::of(bytes), bytes).is_some()).unwrap_or(false)
     };
@@ -55,8 +56,9 @@ fn time<P: Peer>(request: &Request) -> io::Result<()> {
                 P::main_frame_size(&chunk).into()
             };
             checksum = black_box(checksum.wrapping_add(sum));
-            // The chunk is freed outside the timing, as the reference loaders' garbage is.
+            let kept = frees_untimed.then_some(chunk);
             time += start.elapsed();
+            drop(kept);
         }
         (time, checksum)
     });

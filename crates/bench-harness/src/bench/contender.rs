@@ -18,6 +18,8 @@ pub(super) const RUST_PEERS: [&str; 3] = ["luac-parser", "unluac", "blu-bytecode
 pub(super) struct Contender {
     pub(super) name: &'static str,
     program: PathBuf,
+    /// Its results are freed off the clock.
+    pub(super) frees_untimed: bool,
 }
 
 /// What `time` printed.
@@ -29,7 +31,11 @@ pub(super) struct Timing {
 
 impl Contender {
     pub(super) fn luachunk() -> Result<Self> {
-        Ok(Self { name: LUACHUNK, program: super::build_release("bench-timed")? })
+        Ok(Self {
+            name: LUACHUNK,
+            program: super::build_release("bench-timed")?,
+            frees_untimed: false,
+        })
     }
 
     /// Every Luau version is timed in the newest VM, which is the only optimised one.
@@ -38,14 +44,14 @@ impl Contender {
             Reference::Luau(_) => Reference::LuauTimed,
             other => other,
         };
-        Ok(Self { name: REFERENCE, program: timed.build()? })
+        Ok(Self { name: REFERENCE, program: timed.build()?, frees_untimed: false })
     }
 
     pub(super) fn rust_peers() -> Result<[Self; 3]> {
         let mut cargo = super::cargo_build(&files::harness().join("peers/Cargo.toml"));
         cargo.args(["--locked", "--target-dir"]).arg(files::cache().join("build/peers"));
         let program = super::build(cargo.env("RUSTC_BOOTSTRAP", "1"))?;
-        Ok(RUST_PEERS.map(|name| Self { name, program: program.clone() }))
+        Ok(RUST_PEERS.map(|name| Self { name, program: program.clone(), frees_untimed: false }))
     }
 
     /// What this reader runs in the row for `workload`. No other reader verifies or names calls,
@@ -63,6 +69,7 @@ impl Contender {
         let mut command = Command::new(&self.program);
         command.args(["time", &format!("--workload={workload}"), &format!("--passes={passes}")]);
         command.args(RUST_PEERS.contains(&self.name).then(|| format!("--peer={}", self.name)));
+        command.args(self.frees_untimed.then_some("--freeing=untimed"));
         let output = String::from_utf8(process::run_batch(&mut command, chunks)?)?;
         Timing::parse(&output).with_context(|| format!("{} printed {output:?}", self.name))
     }

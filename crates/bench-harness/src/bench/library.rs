@@ -25,6 +25,9 @@ pub struct Options {
     /// Time no other reader. The reference still checks the answers.
     #[arg(long)]
     only_luachunk: bool,
+    /// Let the other readers, but not luachunk, free their results off the clock.
+    #[arg(long)]
+    untimed_freeing: bool,
     /// How many turns each reader gets.
     #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u32).range(1..=1000))]
     rounds: u32,
@@ -55,6 +58,10 @@ pub fn run(options: &Options) -> Result<()> {
     for input in inputs {
         let reference = input.reference.map(Contender::reference).transpose()?;
         let peers = reference.into_iter().chain(rust_peers.iter().flatten().cloned());
+        let peers = peers.map(|mut peer| {
+            peer.frees_untimed = options.untimed_freeing;
+            peer
+        });
         let heat = Heat::new(input, &luachunk, peers)?;
         ensure!(
             options.folder.is_some() || heat.contenders.iter().any(|one| one.name == REFERENCE),

@@ -4,11 +4,12 @@
 //! parts, and a record's link to its parent takes the place of a stack.
 
 use format_core::internal::{Window, expected_functions};
-use format_core::parser::{Failure, Parsed, array, byte, bytes, fault, room, table, words};
+use format_core::parser::{Parsed, array, byte, bytes, fault, room, table, words};
 use format_core::{ErrorKind, Field, Limits, Str};
 use smallvec::SmallVec;
 
-use super::values::{self, Text};
+use super::strings::Indexer;
+use super::values;
 use crate::Version::{self, Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
 use crate::layout::{Family, Flavour};
 use crate::{Chunk, Layout};
@@ -74,16 +75,18 @@ fn walk<'a, const VERSION: u8, const SIZE_T: u8>(
 ) -> Parsed<'a, ()> {
     let Chunk { window, layout, header_len, ref mut index, .. } = *chunk;
     let layout = Version::new(VERSION).map_or(layout, |version| Layout::common(version, SIZE_T));
-    let mut walk = Walk { window, layout, strings: &mut index.strings, debug_entries: 0 };
+    let strings = Indexer::new(window, &mut index.strings, layout.version);
+    let mut walk = Walk { window, layout, strings, debug_entries: 0 };
     let (rest, ()) = walk.functions(window.from(header_len), limits, &mut index.functions)?;
     index.has_debug_data = walk.debug_entries != 0;
+    walk.strings.finish();
     Ok((rest, ()))
 }
 
 struct Walk<'i, 'a> {
     window: Window<'a>,
     layout: Layout,
-    strings: &'i mut SmallVec<[u32; 64]>,
+    strings: Indexer<'i, 'a>,
     /// The counts of all debug tables, or-ed together.
     debug_entries: u32,
 }
@@ -208,14 +211,8 @@ impl<'a> Walk<'_, 'a> {
     fn constants(&mut self, input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
         record.constants = self.window.position(input);
         let (mut input, count) = self.count_of_strings(input, Field::Constants)?;
-        let layout = self.layout;
         for _ in 0..count {
-            (input, _) = values::constant(
-                input,
-                &layout,
-                #[inline(always)]
-                |stored, text| self.note(stored, text, Field::String),
-            )?;
+            (input, _) = values::constant(input, &self.layout, &mut self.strings)?;
         }
         Ok((input, ()))
     }
@@ -299,40 +296,15 @@ impl<'a> Walk<'_, 'a> {
     fn count_of_strings(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
         let (input, count) = self.int(input, field)?;
         room(count, 1, field)(input)?;
-        if self.layout.version == Lua55
-            && self.strings.len() + count as usize > self.strings.capacity()
-        {
-            self.strings.reserve(count as usize + 8 * expected_functions(input));
+        if self.layout.version == Lua55 {
+            self.strings.make_room(count, input);
         }
         Ok((input, count))
     }
 
     #[inline(always)]
     fn string(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, Option<Str<'a>>> {
-        let (rest, text) = values::string(input, &self.layout, field)?;
-        Ok((rest, self.note(input, text, field)?))
-    }
-
-    /// Indexes a string or checks a reference to one. The pass needs only to know that there is
-    /// a string, so what it gives is empty.
-    #[inline(always)]
-    fn note(
-        &mut self,
-        stored: &'a [u8],
-        text: Text<'a>,
-        field: Field,
-    ) -> Result<Option<Str<'a>>, Failure> {
-        match text {
-            Text::Absent => return Ok(None),
-            Text::Here(_) if self.layout.version == Lua55 => {
-                self.strings.push(self.window.position(stored))
-            }
-            Text::Saved(index) if index >= self.strings.len() as u64 => {
-                return Err(fault(stored, ErrorKind::InvalidReference, field));
-            }
-            Text::Here(_) | Text::Saved(_) => {}
-        }
-        Ok(Some(self.window.origin.string(&[])))
+        values::string(input, &self.layout, &mut self.strings, field)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod functions;
 pub(crate) mod header;
+mod strings;
 pub(crate) mod values;
 
 use format_core::internal::{Numbering, Settings, Window};
@@ -49,7 +50,13 @@ fn read_as_other_flavour<'a>(
     let mut other = unread(window, body, Layout { flavour, ..layout });
     match (first, fill(&mut other, settings)) {
         (Err(first), Err(second)) => Err(first.or_further(second)),
-        (first, Ok(())) if first.is_err() || !other.numbering.is_unknown() => Ok(other),
+        (Err(_), Ok(())) => Ok(other),
+        // If the opcodes cannot tell, the reading that explains more of the input wins.
+        (Ok(first), Ok(()))
+            if !other.numbering.is_unknown() || other.trailing() < first.trailing() =>
+        {
+            Ok(other)
+        }
         (first, _) => first,
     }
 }

@@ -1,5 +1,7 @@
 //! Integers, strings and constants. The pass and the views read them with these same parsers.
 
+use core::hint::select_unpredictable;
+
 use format_core::internal::widen;
 use format_core::parser::{
     Failure, Parsed, big_varint, byte, bytes, fault, signed, unsigned, words,
@@ -59,14 +61,35 @@ pub(crate) enum Text<'a> {
     Saved(u64),
 }
 
-/// The string at `at`, if it is present and its size takes the short form, as nearly all do.
+/// Resolves strings, each in its own way for the pass and for the views.
+pub(crate) trait Strings<'a> {
+    /// `stored` are the bytes from the string's size on.
+    fn resolve(
+        &mut self,
+        stored: &'a [u8],
+        text: Text<'a>,
+        field: Field,
+    ) -> Result<Option<Str<'a>>, Failure>;
+
+    /// Takes what [`string_or_reference`] accepts, or leaves it to `resolve`.
+    fn take_short(&mut self, stored: &'a [u8]) -> Option<(&'a [u8], Str<'a>)>;
+}
+
+/// A string that is present and whose size takes the short form, as nearly all do.
 #[inline(always)]
-fn plain_string<'a>(input: &'a [u8], at: usize, layout: &Layout) -> Option<(&'a [u8], Text<'a>)> {
+fn plain_string<'a>(
+    input: &'a [u8],
+    at: usize,
+    layout: &Layout,
+    strings: &mut impl Strings<'a>,
+) -> Option<(&'a [u8], Str<'a>)> {
+    if layout.version == Version::Lua55 {
+        return strings.take_short(&input[at..]);
+    }
     let first = usize::from(*input.get(at)?);
     let (size, size_len, longest) = match layout.version {
         Version::Lua53 => (first, 1, 0xFD),
         Version::Lua54 => (first.wrapping_sub(0x80), 1, 0x7E),
-        Version::Lua55 => (first, 1, 0x7E),
         _ => {
             let (_, size) =
                 unsigned(layout.size_t, layout.order, Field::String)(&input[at..]).ok()?;
@@ -77,7 +100,20 @@ fn plain_string<'a>(input: &'a [u8], at: usize, layout: &Layout) -> Option<(&'a 
     let start = at + size_len;
     let (stored, rest) =
         input.split_at_checked(start + length + usize::from(is_terminated(layout)))?;
-    Some((rest, Text::Here(stored.get(start..start + length)?)))
+    let text = Text::Here(stored.get(start..start + length)?);
+    Some((rest, strings.resolve(&input[at..], text, Field::String).ok()??))
+}
+
+/// A short string of Lua 5.5, or a short reference to one: its stored length, and the index from 1
+/// that it refers to, or 0. Real code mixes the two evenly, so this does not branch on which it is.
+#[inline(always)]
+pub(crate) fn string_or_reference(input: &[u8]) -> Option<(usize, usize)> {
+    let [size, high, low] = input.first_chunk()?.map(usize::from);
+    let (is_reference, is_two_bytes) = (size == 0, high >= 0x80);
+    let index = select_unpredictable(is_two_bytes, (high & 0x7F) << 7 | low, high);
+    let is_unusual = (size >= 0x80) | is_reference & ((high & low >= 0x80) | (index == 0));
+    let length = select_unpredictable(is_reference, 2 + (high >> 7), 1 + size);
+    (!is_unusual).then_some((length, select_unpredictable(is_reference, index, 0)))
 }
 
 #[inline(always)]
@@ -85,16 +121,33 @@ fn is_terminated(layout: &Layout) -> bool {
     !matches!(layout.version, Version::Lua53 | Version::Lua54)
 }
 
+/// A name, which may be absent.
 #[inline(always)]
-pub(crate) fn string<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, Text<'a>> {
-    match plain_string(input, 0, layout) {
-        Some(string) => Ok(string),
-        None => any_string(input, layout, field),
+pub(crate) fn string<'a>(
+    input: &'a [u8],
+    layout: &Layout,
+    strings: &mut impl Strings<'a>,
+    field: Field,
+) -> Parsed<'a, Option<Str<'a>>> {
+    match plain_string(input, 0, layout, strings) {
+        Some((rest, text)) => Ok((rest, Some(text))),
+        None => any_string(input, layout, strings, field),
     }
 }
 
 #[inline(always)]
-fn any_string<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, Text<'a>> {
+fn any_string<'a>(
+    input: &'a [u8],
+    layout: &Layout,
+    strings: &mut impl Strings<'a>,
+    field: Field,
+) -> Parsed<'a, Option<Str<'a>>> {
+    let (rest, text) = text(input, layout, field)?;
+    Ok((rest, strings.resolve(input, text, field)?))
+}
+
+#[inline(always)]
+pub(crate) fn text<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, Text<'a>> {
     let size_t = |input| unsigned(layout.size_t, layout.order, field)(input);
     let (rest, size) = match layout.version {
         Version::Lua50 | Version::Lua51 | Version::Lua52 => size_t(input)?,
@@ -152,28 +205,26 @@ fn integer<'a>(input: &'a [u8], layout: &Layout) -> Parsed<'a, i64> {
     Ok((rest, (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64)))
 }
 
-/// A constant. If it is a string, `resolve` gets the bytes that store it and what they say.
 #[inline(always)]
 pub(crate) fn constant<'a>(
     input: &'a [u8],
     layout: &Layout,
-    mut resolve: impl FnMut(&'a [u8], Text<'a>) -> Result<Option<Str<'a>>, Failure>,
+    strings: &mut impl Strings<'a>,
 ) -> Parsed<'a, Constant<'a>> {
     let long_bit = if layout.version >= Version::Lua53 { 16 } else { 0 };
     let is_string = |tag: u8| tag & !long_bit == layout.string_tag();
     if let [tag, _, ..] = *input
         && is_string(tag)
-        && let Some((rest, text)) = plain_string(input, 1, layout)
-        && let Some(text) = resolve(&input[1..], text)?
+        && let Some((rest, text)) = plain_string(input, 1, layout, strings)
     {
         return Ok((rest, Constant::String(text)));
     }
     let (rest, tag) = byte(Field::Constants)(input)?;
     if is_string(tag) {
-        let (after, text) = any_string(rest, layout, Field::String)?;
-        let text = resolve(rest, text)?
-            .ok_or_else(|| fault(rest, ErrorKind::InvalidValue, Field::String))?;
-        return Ok((after, Constant::String(text)));
+        return match any_string(rest, layout, strings, Field::String)? {
+            (rest, Some(text)) => Ok((rest, Constant::String(text))),
+            _ => Err(fault(rest, ErrorKind::InvalidValue, Field::String)),
+        };
     }
     if tag == layout.number_tag() {
         return number(rest, layout, Field::Constants);

@@ -1,14 +1,15 @@
 //! The whole chunk.
 
 use core::fmt;
+use core::hint::select_unpredictable;
 
 use format_core::internal::{Numbering, OpcodeTable, Window};
-use format_core::parser::Parsed;
+use format_core::parser::{Failure, Parsed};
 use format_core::{Field, FunctionId, Str, Variant, counted_iterator};
 
 use crate::layout::{Family, Flavour};
 use crate::read::Index;
-use crate::read::values::{self, Text};
+use crate::read::values::{self, Strings, Text};
 use crate::{Function, Layout, Version};
 
 /// A checked chunk that borrows from its input.
@@ -170,27 +171,44 @@ impl<'a> Chunk<'a> {
 
     #[inline(always)]
     pub(crate) fn string(&self, input: &'a [u8], layout: &Layout) -> Parsed<'a, Option<Str<'a>>> {
-        let (rest, text) = values::string(input, layout, Field::String)?;
-        Ok((rest, self.resolve(text)))
-    }
-
-    #[inline(always)]
-    pub(crate) fn resolve(&self, text: Text<'a>) -> Option<Str<'a>> {
-        let bytes = match text {
-            Text::Absent => None,
-            Text::Here(bytes) => Some(bytes),
-            Text::Saved(index) => self.saved_string(index),
-        };
-        bytes.map(|bytes| self.window.origin.string(bytes))
+        values::string(input, layout, &mut &*self, Field::String)
     }
 
     #[inline(always)]
     fn saved_string(&self, index: u64) -> Option<&'a [u8]> {
         let stored = self.window.from(*self.index.strings.get(index as usize)?);
-        match values::string(stored, &Layout::common(Version::Lua55, 0), Field::String) {
+        match values::text(stored, &Layout::common(Version::Lua55, 0), Field::String) {
             Ok((_, Text::Here(bytes))) => Some(bytes),
             _ => None,
         }
+    }
+}
+
+impl<'a> Strings<'a> for &Chunk<'a> {
+    #[inline(always)]
+    fn resolve(
+        &mut self,
+        _: &'a [u8],
+        text: Text<'a>,
+        _: Field,
+    ) -> Result<Option<Str<'a>>, Failure> {
+        let bytes = match text {
+            Text::Absent => None,
+            Text::Here(bytes) => Some(bytes),
+            Text::Saved(index) => self.saved_string(index),
+        };
+        Ok(bytes.map(|bytes| self.window.origin.string(bytes)))
+    }
+
+    #[inline(always)]
+    fn take_short(&mut self, stored: &'a [u8]) -> Option<(&'a [u8], Str<'a>)> {
+        let (length, index) = values::string_or_reference(stored)?;
+        let saved = *self.index.strings.get(index.saturating_sub(1))?;
+        let position = select_unpredictable(index == 0, self.window.position(stored), saved);
+        let [size @ 1..0x80, ref text @ ..] = *self.window.bytes.get(position as usize..)? else {
+            return None;
+        };
+        Some((stored.get(length..)?, self.window.origin.string(text.get(..usize::from(size) - 1)?)))
     }
 }
 

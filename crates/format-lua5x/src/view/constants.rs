@@ -53,13 +53,6 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     chunk.take(
         &mut this.rest,
         #[inline(always)]
-        move |input, layout| {
-            values::constant(
-                input,
-                layout,
-                #[inline(always)]
-                |_, text| Ok(chunk.resolve(text)),
-            )
-        },
+        move |input, layout| values::constant(input, layout, &mut &*chunk),
     )
 });

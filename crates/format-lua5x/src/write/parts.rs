@@ -163,12 +163,7 @@ struct StoredConstants<'m> {
 
 counted_iterator!(StoredConstants<'m>, (Option<u8>, Value<'m>), |this| {
     let (chunk, original, tag) = (this.chunk, this.original, *this.rest.first()?);
-    let read = values::constant(
-        this.rest,
-        &original,
-        #[inline(always)]
-        |_, text| Ok(chunk.resolve(text)),
-    );
+    let read = values::constant(this.rest, &original, &mut &*chunk);
     let constant;
     (this.rest, constant) = read.ok()?;
     Some((Some(tag), constant.into()))

@@ -179,10 +179,22 @@ fn content(chunk: &Chunk<'_>, with_debug_data: bool) -> String {
     chunk.functions().map(describe).collect()
 }
 
+/// Some things are marked nowhere, and the reader takes the first reading that fits. Where no sound
+/// code backs that up, other bytes can make another reading fit.
+fn is_a_guess(chunk: &Chunk<'_>) -> bool {
+    let mut constants = chunk.functions().flat_map(|function| function.constants());
+    let has_other_readings = match (chunk.format(), chunk.version().name()) {
+        (Format::LuaJit, _) => luachunk::parse(chunk.bytes()).is_err(),
+        (Format::Lua, version) => version == "5.1" && chunk.variant() == Variant::UnknownOpcodes,
+        _ => constants.any(|constant| matches!(constant, Constant::ClassShape(_))),
+    };
+    has_other_readings && chunk.verify().is_err()
+}
+
 fn writers(chunk: &Chunk<'_>, options: Options<'_>) {
-    // Where a changed signature of LuaJIT ends is a guess, which other bytes can change.
-    if matches!(chunk, Chunk::LuaJit(_)) && luachunk::parse(chunk.bytes()).is_err() {
-        return;
+    if is_a_guess(chunk) {
+        let conversions = [Conversion::new(), Conversion::new().with_strip(true)];
+        return conversions.iter().for_each(|conversion| _ = conversion.encode(chunk).unwrap());
     }
     let plain = Conversion::new();
     let bytes = plain.encode(chunk).unwrap();
