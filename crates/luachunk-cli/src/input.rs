@@ -1,7 +1,7 @@
 //! Reads as much of a file as its verdict needs.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use luachunk::{Chunk, Error};
@@ -28,6 +28,14 @@ impl Stream {
         // Files under /proc claim to be empty.
         let size = Some(metadata.len()).filter(|&size| metadata.is_file() && size > 0);
         Ok((Self::File(file), size))
+    }
+
+    /// Moves to `offset`, which is 0 for anything but a regular file.
+    pub(crate) fn skip_to(&mut self, offset: u64) -> io::Result<()> {
+        match self {
+            Self::File(file) if offset > 0 => file.seek(SeekFrom::Start(offset)).map(drop),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -4,11 +4,11 @@
 //! parts, and a record's link to its parent takes the place of a stack.
 
 use format_core::internal::{Window, expected_functions};
-use format_core::parser::{Parsed, array, byte, bytes, fault, room, table, words};
+use format_core::parser::{Failure, Parsed, byte, bytes, fault, room, table, words};
 use format_core::{ErrorKind, Field, Limits, Str};
 use smallvec::SmallVec;
 
-use super::strings::Indexer;
+use super::strings::{Indexer, Saved};
 use super::values;
 use crate::Version::{self, Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
 use crate::layout::{Family, Flavour};
@@ -75,7 +75,7 @@ fn walk<'a, const VERSION: u8, const SIZE_T: u8>(
 ) -> Parsed<'a, ()> {
     let Chunk { window, layout, header_len, ref mut index, .. } = *chunk;
     let layout = Version::new(VERSION).map_or(layout, |version| Layout::common(version, SIZE_T));
-    let strings = Indexer::new(window, &mut index.strings, layout.version);
+    let strings = Saved::new(&mut index.strings, layout.version);
     let mut walk = Walk { window, layout, strings, debug_entries: 0 };
     let (rest, ()) = walk.functions(window.from(header_len), limits, &mut index.functions)?;
     index.has_debug_data = walk.debug_entries != 0;
@@ -86,7 +86,7 @@ fn walk<'a, const VERSION: u8, const SIZE_T: u8>(
 struct Walk<'i, 'a> {
     window: Window<'a>,
     layout: Layout,
-    strings: Indexer<'i, 'a>,
+    strings: Saved<'i>,
     /// The counts of all debug tables, or-ed together.
     debug_entries: u32,
 }
@@ -152,7 +152,7 @@ impl<'a> Walk<'_, 'a> {
         record.start = self.window.position(input);
         if !matches!(version, Lua52 | Lua55) {
             let source;
-            (input, source) = self.string(input, Field::Source)?;
+            (input, source) = self.source(input)?;
             record.source = if source.is_some() { record.start } else { record.source };
         }
         (input, ()) = self.function_header(input, record)?;
@@ -175,7 +175,7 @@ impl<'a> Walk<'_, 'a> {
         }
         if matches!(version, Lua52 | Lua55) {
             record.source = self.window.position(input);
-            (input, _) = self.string(input, Field::Source)?;
+            (input, _) = self.source(input)?;
         }
         if version == Lua50 { self.code(input, record) } else { self.debug(input, record) }
     }
@@ -192,7 +192,9 @@ impl<'a> Walk<'_, 'a> {
             let (rest, count) = byte(FIELD)(input)?;
             (input, record.upvalue_count) = (rest, count.into());
         }
-        (input, [record.parameters, record.flags, record.frame]) = array(FIELD)(input)?;
+        (input, record.parameters) = byte(FIELD)(input)?;
+        (input, record.flags) = byte(FIELD)(input)?;
+        (input, record.frame) = byte(FIELD)(input)?;
         Ok((input, ()))
     }
 
@@ -210,9 +212,10 @@ impl<'a> Walk<'_, 'a> {
     #[inline(always)]
     fn constants(&mut self, input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
         record.constants = self.window.position(input);
-        let (mut input, count) = self.count_of_strings(input, Field::Constants)?;
+        let (mut input, count) = self.int(input, Field::Constants)?;
+        let (layout, mut strings) = (self.layout, self.strings_of(input, count, Field::Constants)?);
         for _ in 0..count {
-            (input, _) = values::constant(input, &self.layout, &mut self.strings)?;
+            (input, _) = values::constant(input, &layout, &mut strings)?;
         }
         Ok((input, ()))
     }
@@ -233,18 +236,20 @@ impl<'a> Walk<'_, 'a> {
         (input, lines) = self.lines(input)?;
 
         record.locals = self.window.position(input);
-        (input, locals) = self.count_of_strings(input, Field::Locals)?;
+        (input, locals) = self.int(input, Field::Locals)?;
+        let (layout, mut strings) = (self.layout, self.strings_of(input, locals, Field::Locals)?);
         for _ in 0..locals {
-            (input, _) = self.string(input, Field::Locals)?;
-            (input, _) = self.int(input, Field::Locals)?;
-            (input, _) = self.int(input, Field::Locals)?;
+            (input, _) = values::string(input, &layout, &mut strings, Field::Locals)?;
+            (input, _) = values::int(input, &layout, Field::Locals)?;
+            (input, _) = values::int(input, &layout, Field::Locals)?;
         }
 
         record.upvalue_names = self.window.position(input);
         (input, names) = self.int(input, Field::UpvalueNames)?;
         names = record.upvalue_name_count(names, self.layout.version);
+        let mut strings = self.strings_of(input, names, Field::UpvalueNames)?;
         for _ in 0..names {
-            (input, _) = self.string(input, Field::UpvalueNames)?;
+            (input, _) = values::string(input, &layout, &mut strings, Field::UpvalueNames)?;
         }
         self.debug_entries |= lines | locals | names;
         Ok((input, ()))
@@ -291,20 +296,22 @@ impl<'a> Walk<'_, 'a> {
         values::int(input, &self.layout, field)
     }
 
-    /// The count of a table each of whose entries may hold a string.
+    /// Prepares for a table of `count` entries, each of which may hold a string.
     #[inline(always)]
-    fn count_of_strings(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
-        let (input, count) = self.int(input, field)?;
+    fn strings_of(
+        &mut self,
+        input: &'a [u8],
+        count: u32,
+        field: Field,
+    ) -> Result<Indexer<'_, 'a>, Failure> {
         room(count, 1, field)(input)?;
-        if self.layout.version == Lua55 {
-            self.strings.make_room(count, input);
-        }
-        Ok((input, count))
+        Ok(self.strings.indexer(self.window, self.layout.version, count, input))
     }
 
     #[inline(always)]
-    fn string(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, Option<Str<'a>>> {
-        values::string(input, &self.layout, &mut self.strings, field)
+    fn source(&mut self, input: &'a [u8]) -> Parsed<'a, Option<Str<'a>>> {
+        let mut strings = self.strings.indexer(self.window, self.layout.version, 1, input);
+        values::string(input, &self.layout, &mut strings, Field::Source)
     }
 }
 

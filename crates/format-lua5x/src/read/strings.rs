@@ -8,42 +8,50 @@ use smallvec::SmallVec;
 use super::values::{Strings, Text, string_or_reference};
 use crate::Version;
 
-/// The pass needs only to know that there is a string, so each one that this gives is empty.
-pub(super) struct Indexer<'i, 'a> {
-    window: Window<'a>,
-    /// The first `used` are positions. The rest let one be stored before it is known to count.
+/// The positions of the strings so far, and spare slots after them.
+pub(super) struct Saved<'i> {
     slots: &'i mut SmallVec<[u32; 64]>,
     used: usize,
-    is_needed: bool,
 }
 
-impl<'i, 'a> Indexer<'i, 'a> {
+impl<'i> Saved<'i> {
     #[inline(always)]
-    pub(super) fn new(
-        window: Window<'a>,
-        slots: &'i mut SmallVec<[u32; 64]>,
-        version: Version,
-    ) -> Self {
-        let is_needed = version == Version::Lua55;
-        if is_needed {
+    pub(super) fn new(slots: &'i mut SmallVec<[u32; 64]>, version: Version) -> Self {
+        if version == Version::Lua55 {
             *slots = SmallVec::from_buf([0; 64]);
         }
-        Self { window, slots, used: 0, is_needed }
+        Self { slots, used: 0 }
     }
 
-    /// Makes room for a table of `count` strings and, while at it, for those likely in `rest`.
+    /// An indexer for the at most `count` strings that start `rest`.
     #[inline(always)]
-    pub(super) fn make_room(&mut self, count: u32, rest: &[u8]) {
+    pub(super) fn indexer<'a>(
+        &mut self,
+        window: Window<'a>,
+        version: Version,
+        count: u32,
+        rest: &[u8],
+    ) -> Indexer<'_, 'a> {
         let needed = self.used + count as usize;
-        if needed > self.slots.len() {
+        if version == Version::Lua55 && needed > self.slots.len() {
             grow(self.slots, needed + 6 * expected_functions(rest));
         }
+        let slots = if version == Version::Lua55 { &mut self.slots[..] } else { &mut [] };
+        Indexer { window, slots, used: &mut self.used }
     }
 
     #[inline(always)]
     pub(super) fn finish(self) {
         self.slots.truncate(self.used);
     }
+}
+
+/// The pass needs only to know that there is a string, so each one that this gives is empty.
+pub(super) struct Indexer<'s, 'a> {
+    window: Window<'a>,
+    /// A position is stored before it is known to count. Other versions have no slots.
+    slots: &'s mut [u32],
+    used: &'s mut usize,
 }
 
 #[inline(never)]
@@ -63,26 +71,26 @@ impl<'a> Strings<'a> for Indexer<'_, 'a> {
     ) -> Result<Option<Str<'a>>, Failure> {
         match text {
             Text::Absent => return Ok(None),
-            Text::Here(_) if self.is_needed => {
-                self.make_room(1, stored);
-                self.slots[self.used] = self.window.position(stored);
-                self.used += 1;
+            Text::Here(_) => {
+                if let Some(slot) = self.slots.get_mut(*self.used) {
+                    *slot = self.window.position(stored);
+                    *self.used += 1;
+                }
             }
-            Text::Saved(index) if index >= self.used as u64 => {
+            Text::Saved(index) if index >= *self.used as u64 => {
                 return Err(fault(stored, ErrorKind::InvalidReference, field));
             }
-            Text::Here(_) | Text::Saved(_) => {}
+            Text::Saved(_) => {}
         }
         Ok(Some(self.window.origin.string(&[])))
     }
 
     #[inline(always)]
     fn take_short(&mut self, stored: &'a [u8]) -> Option<(&'a [u8], Str<'a>)> {
-        let (length, index) =
-            string_or_reference(stored).filter(|&(_, index)| index <= self.used)?;
+        let (length, is_reference, _) = string_or_reference(stored, *self.used)?;
         let rest = stored.get(length..)?;
-        *self.slots.get_mut(self.used)? = self.window.position(stored);
-        self.used += usize::from(index == 0);
+        *self.slots.get_mut(*self.used)? = self.window.position(stored);
+        *self.used += usize::from(!is_reference);
         Some((rest, self.window.origin.string(&[])))
     }
 }

@@ -104,16 +104,22 @@ fn plain_string<'a>(
     Some((rest, strings.resolve(&input[at..], text, Field::String).ok()??))
 }
 
-/// A short string of Lua 5.5, or a short reference to one: its stored length, and the index from 1
-/// that it refers to, or 0. Real code mixes the two evenly, so this does not branch on which it is.
+/// A short string of Lua 5.5, or a short reference to one of `known` strings: its stored length, and
+/// the index from 0 that it refers to. Real code mixes the two evenly, so nothing branches on which.
 #[inline(always)]
-pub(crate) fn string_or_reference(input: &[u8]) -> Option<(usize, usize)> {
-    let [size, high, low] = input.first_chunk()?.map(usize::from);
-    let (is_reference, is_two_bytes) = (size == 0, high >= 0x80);
-    let index = select_unpredictable(is_two_bytes, (high & 0x7F) << 7 | low, high);
-    let is_unusual = (size >= 0x80) | is_reference & ((high & low >= 0x80) | (index == 0));
-    let length = select_unpredictable(is_reference, 2 + (high >> 7), 1 + size);
-    (!is_unusual).then_some((length, select_unpredictable(is_reference, index, 0)))
+pub(crate) fn string_or_reference(input: &[u8], known: usize) -> Option<(usize, bool, usize)> {
+    let &[size, high, low] = input.first_chunk()?;
+    let (size, is_reference) = (usize::from(size), size == 0);
+    // A third byte shows as a sign, which puts the index out of range.
+    let two_bytes = usize::from(high & 0x7F) << 7 | low as i8 as usize;
+    let index = select_unpredictable(high < 0x80, high.into(), two_bytes);
+    let number = select_unpredictable(is_reference, index, size).wrapping_sub(1);
+    let length = select_unpredictable(is_reference, 1 + usize::from(high >> 7), size) + 1;
+    (number < select_unpredictable(is_reference, known, 0x7F)).then_some((
+        length,
+        is_reference,
+        number,
+    ))
 }
 
 #[inline(always)]

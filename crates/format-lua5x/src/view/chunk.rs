@@ -202,9 +202,10 @@ impl<'a> Strings<'a> for &Chunk<'a> {
 
     #[inline(always)]
     fn take_short(&mut self, stored: &'a [u8]) -> Option<(&'a [u8], Str<'a>)> {
-        let (length, index) = values::string_or_reference(stored)?;
-        let saved = *self.index.strings.get(index.saturating_sub(1))?;
-        let position = select_unpredictable(index == 0, self.window.position(stored), saved);
+        let known = &self.index.strings[..];
+        let (length, is_reference, index) = values::string_or_reference(stored, known.len())?;
+        let saved = *known.get(select_unpredictable(is_reference, index, 0))?;
+        let position = select_unpredictable(is_reference, saved, self.window.position(stored));
         let [size @ 1..0x80, ref text @ ..] = *self.window.bytes.get(position as usize..)? else {
             return None;
         };

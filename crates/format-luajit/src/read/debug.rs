@@ -6,6 +6,7 @@
 use format_core::Field;
 use format_core::parser::{self, Parsed};
 
+use super::variables;
 use super::{Entry, scan};
 
 /// The variables of a `for` loop are stored as their place in this list, from 1.
@@ -35,9 +36,9 @@ fn check_quickly(
 ) -> Option<(&[u8], Variables<'_>)> {
     let lines = usize::try_from(lines).ok()?;
     let names = scan::names_size(input.get(lines..)?, upvalues)?;
-    let (section, rest) = input.split_at_checked(size)?;
-    let variables = section.get(lines + names..)?;
-    Some((rest, (variables, scan::count_variables(variables)?)))
+    let (start, rest) = (lines + names, input.get(size..)?);
+    let table = input.get(start..)?;
+    Some((rest, (table, variables::count(table, size.checked_sub(start)?)?)))
 }
 
 #[cold]

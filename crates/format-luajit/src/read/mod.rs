@@ -6,6 +6,7 @@ mod function;
 mod header;
 mod index;
 mod scan;
+mod variables;
 
 use format_core::Error;
 use format_core::internal::{Numbering, Settings, Window};

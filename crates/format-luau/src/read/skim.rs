@@ -71,7 +71,7 @@ impl Bound {
     pub(super) fn tagged_number(self, word: u64, tag: u8) -> Option<usize> {
         let other_tag = u32::from(word as u8 ^ tag) << 16;
         (spread(word >> 8).wrapping_sub(1) | other_tag < self.0)
-            .then_some(1 + short_length(word >> 8))
+            .then_some(2 + usize::from(word as u16 >> 15))
     }
 }
 

@@ -11,6 +11,7 @@ mod walk;
 
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -63,6 +64,8 @@ pub(crate) struct Job<'j> {
     pub reading: &'j Reading,
     /// Set if walking to the file has already failed.
     pub error: Option<io::Error>,
+    /// All of the file, unless the batch cuts files into parts.
+    pub part: Range<u64>,
     buffer: &'j mut Vec<u8>,
 }
 
@@ -86,7 +89,7 @@ impl BatchArgs {
         heading: &str,
         report: impl Fn(&Path, &Verdict<'_>, &mut Output) -> io::Result<()> + Sync,
     ) -> Outcome {
-        self.for_each_file(heading, |Job { path, reading, error, buffer }, out| {
+        self.for_each_file(heading, None, |Job { path, reading, error, buffer, .. }, out| {
             let deliver = |verdict: Verdict<'_>, out: &mut Output| {
                 out.summary.count(&verdict);
                 report(path, &verdict, out)
@@ -104,10 +107,12 @@ impl BatchArgs {
         })
     }
 
-    /// Gives `work` each file, unopened. `heading` goes above the first row of a table.
+    /// Gives `work` each file unopened, or each part of `part_size` bytes. `heading` goes above the
+    /// first row of a table.
     pub(crate) fn for_each_file(
         &self,
         heading: &str,
+        part_size: Option<u64>,
         work: impl Fn(Job<'_>, &mut Output) -> io::Result<()> + Sync,
     ) -> Outcome {
         /// More would only exhaust the system's threads.
@@ -129,7 +134,14 @@ impl BatchArgs {
 
         let summary = thread::scope(|scope| {
             let walker = thread::Builder::new().spawn_scoped(scope, || {
-                walk::send_runs(&self.paths, self.follow_links, jobs, &progress, run_sender)
+                walk::send_runs(
+                    &self.paths,
+                    self.follow_links,
+                    part_size,
+                    jobs,
+                    &progress,
+                    run_sender,
+                )
             });
             let no_thread = |error| Failure::usage(format_args!("cannot start a thread: {error}"));
             let (walker, reading, work) = (walker.map_err(no_thread)?, &reading, &work);
@@ -155,7 +167,7 @@ impl BatchArgs {
     }
 
     fn progress_bar(&self) -> ProgressBar {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {elapsed}");
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {elapsed}");
         match style {
             Ok(style) if !self.quiet && io::stderr().is_terminal() => {
                 ProgressBar::new(0).with_style(style)
@@ -186,9 +198,10 @@ fn serve(
             run
         };
         let mut out = Output::new(sender);
-        for Entry { path, error } in run {
-            out.summary.files += 1;
-            work(Job { path: &path, reading, error, buffer: &mut buffer }, &mut out).ok()?;
+        for Entry { path, error, part } in run {
+            out.summary.jobs += 1;
+            out.summary.files += u64::from(part.start == 0);
+            work(Job { path: &path, reading, error, part, buffer: &mut buffer }, &mut out).ok()?;
             if buffer.len() > LARGEST_KEPT {
                 buffer = Vec::new();
             }
@@ -214,7 +227,7 @@ fn print(
                 drop(progress.suspend(|| writeln!(io::stderr(), "luachunk: {line}")))
             }
             Message::Done(summary) => {
-                progress.inc(summary.files);
+                progress.inc(summary.jobs);
                 total.add(summary);
             }
         }

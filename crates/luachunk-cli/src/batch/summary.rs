@@ -12,6 +12,8 @@ use crate::exit::Exit;
 #[derive(Debug, Default)]
 pub(crate) struct Summary {
     pub files: u64,
+    /// Files, or parts of files.
+    pub jobs: u64,
     /// The bytes read, which for a large file that is no chunk are few.
     pub bytes: u64,
     /// Links, pipes and devices inside folders.

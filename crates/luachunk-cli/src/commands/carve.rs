@@ -50,38 +50,50 @@ impl Carve {
             fs::create_dir_all(folder)
                 .map_err(|error| Failure::at(folder, Exit::UsageOrIo, error))?;
         }
-        self.batch.for_each_file(HEADING, |Job { path, reading, error, .. }, out| {
-            let mut options = reading.options();
-            if reading.max_size.is_none() {
-                options = options.with_limits(Carver::LIMITS);
-            }
-            let carver =
-                Carver::new().with_options(options).with_luau(self.luau).with_escaped(self.escaped);
-            let carved =
-                error.map_or_else(|| Stream::open(path), Err).and_then(|(stream, size)| {
-                    carver.carve_stream(stream, |carved| self.report(path, size, carved, out))
-                });
-            match carved {
-                Ok(length) => out.summary.bytes += length,
-                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Err(error),
-                Err(error) => {
-                    let refusal = Refusal::Unreadable(error);
-                    write_refusal(path, &refusal, self.batch.json, out)?;
-                    out.summary.count(&Verdict::Refused(refusal));
+        // Threads share a large file, unless a part could start in the middle of a literal.
+        let part_size = (!self.escaped).then_some(16 << 20);
+        self.batch.for_each_file(
+            HEADING,
+            part_size,
+            |Job { path, reading, error, part, .. }, out| {
+                let mut options = reading.options();
+                if reading.max_size.is_none() {
+                    options = options.with_limits(Carver::LIMITS);
                 }
-            }
-            Ok(())
-        })
+                let carver = Carver::new()
+                    .with_options(options)
+                    .with_luau(self.luau)
+                    .with_escaped(self.escaped);
+                let carved =
+                    error.map_or_else(|| Stream::open(path), Err).and_then(|(mut stream, size)| {
+                        stream.skip_to(part.start)?;
+                        carver.carve_stream_until(stream, part.end - part.start, |carved| {
+                            self.report(path, size, part.start + carved.offset(), carved, out)
+                        })
+                    });
+                match carved {
+                    Ok(length) => out.summary.bytes += length,
+                    Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Err(error),
+                    Err(error) => {
+                        let refusal = Refusal::Unreadable(error);
+                        write_refusal(path, &refusal, self.batch.json, out)?;
+                        out.summary.count(&Verdict::Refused(refusal));
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 
     fn report(
         &self,
         path: &Path,
         file_size: Option<u64>,
+        offset: u64,
         carved: Carved<'_>,
         out: &mut Output,
     ) -> io::Result<()> {
-        let (chunk, offset, size) = (carved.chunk(), carved.offset(), carved.size() as u64);
+        let (chunk, size) = (carved.chunk(), carved.size() as u64);
         out.summary.count(&Verdict::Chunk { chunk, trailing: 0 });
         let extracted =
             self.output.as_ref().map(|folder| extract(folder, path, offset, chunk.bytes()));

@@ -1,4 +1,5 @@
 use std::fs;
+use std::io::{Seek, SeekFrom, Write};
 
 use serde_json::json;
 
@@ -51,4 +52,20 @@ fn extraction_uses_safe_names_and_overwrites_nothing() {
         (b"mine".into(), 2)
     );
     assert_eq!(run(&[&"carve", &"-o", &taken, &image]).status, 2);
+}
+
+#[test]
+fn threads_that_share_a_file_find_each_chunk_once() {
+    let chunk = fs::read(corpus("field/probe-54.luac")).unwrap();
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    // Across the end of the first part, and at the very start of the third.
+    let offsets = [(16 << 20) - 1, 32 << 20];
+    for offset in offsets {
+        file.seek(SeekFrom::Start(offset)).unwrap();
+        file.write_all(&chunk).unwrap();
+    }
+    let carve = run(&[&"carve", &"--json", &"--jobs=3", &file.path()]);
+    let found: Vec<_> = carve.rows().iter().map(|row| row["offset"].clone()).collect();
+    assert_eq!(found, offsets);
+    assert!(carve.stderr.starts_with("1 file, 33.6 MB"), "{}", carve.stderr);
 }

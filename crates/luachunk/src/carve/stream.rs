@@ -49,6 +49,17 @@ impl Carver<'_> {
     pub fn carve_stream(
         &self,
         stream: impl Read,
+        found: impl FnMut(Carved<'_>) -> io::Result<()>,
+    ) -> io::Result<u64> {
+        self.carve_stream_until(stream, u64::MAX, found)
+    }
+
+    /// Like [`carve_stream`](Self::carve_stream), for the chunks that start before `end`. It reads
+    /// past `end` only to finish them, so several threads can each take a part of one file.
+    pub fn carve_stream_until(
+        &self,
+        stream: impl Read,
+        end: u64,
         mut found: impl FnMut(Carved<'_>) -> io::Result<()>,
     ) -> io::Result<u64> {
         let limits = self.options.settings.limits;
@@ -62,6 +73,9 @@ impl Carver<'_> {
             let (keep, needed) = match search
                 .step(&window.bytes[..window.filled], Some(window.goes_on))
             {
+                Step::Found(at, _) | Step::Starved { keep: at, .. } if base + at as u64 >= end => {
+                    return Ok(end);
+                }
                 Step::Found(at, Hit::Plain(ref chunk)) => {
                     report(chunk, at, chunk.bytes().len(), false)?;
                     continue;
@@ -75,7 +89,7 @@ impl Carver<'_> {
                     continue;
                 }
                 Step::Starved { keep, needed } => (keep, needed),
-                Step::Done => return Ok(base + window.filled as u64),
+                Step::Done => return Ok(end.min(base + window.filled as u64)),
             };
             search.rebase(window.extend(keep, needed, limits.max_size())?);
         }

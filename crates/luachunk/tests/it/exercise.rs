@@ -184,8 +184,12 @@ fn content(chunk: &Chunk<'_>, with_debug_data: bool) -> String {
 fn is_a_guess(chunk: &Chunk<'_>) -> bool {
     let mut constants = chunk.functions().flat_map(|function| function.constants());
     let has_other_readings = match (chunk.format(), chunk.version().name()) {
-        (Format::LuaJit, _) => luachunk::parse(chunk.bytes()).is_err(),
-        (Format::Lua, version) => version == "5.1" && chunk.variant() == Variant::UnknownOpcodes,
+        _ if luachunk::parse(chunk.bytes()).is_err() => true,
+        (Format::Lua, version) => {
+            version == "5.1"
+                && (chunk.word_count() == 0
+                    || matches!(chunk.variant(), Variant::UnknownOpcodes | Variant::ELua))
+        }
         _ => constants.any(|constant| matches!(constant, Constant::ClassShape(_))),
     };
     has_other_readings && chunk.verify().is_err()
