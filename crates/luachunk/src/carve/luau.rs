@@ -39,11 +39,16 @@ fn chunk_at<'a>(
 ) -> Result<(Chunk<'a>, usize), Option<usize>> {
     /// What every candidate may do, even when false starts have used up the credit.
     const FREE: usize = 64;
-    let (functions, steps) = skip_strings(window, at, FREE.max(cursor.allowance()));
+    /// The part of the credit that is kept for candidates that start as programs do, so that other
+    /// bytecode, which is full of false starts, cannot use it up.
+    const RESERVE: usize = Cursor::FIRST_CREDIT as usize / 16 * 15;
+    let reserve = if starts_with_text(&window.bytes[at..]) { 0 } else { RESERVE };
+    let allowance = cursor.allowance().saturating_sub(reserve).max(FREE);
+    let (functions, steps) = skip_strings(window, at, allowance);
     cursor.pay(steps);
     let functions = functions?;
     // Most of the code is skipped, not read, so it costs less than its length.
-    let reach = (functions - at).saturating_add(cursor.allowance().saturating_mul(8).max(FREE));
+    let reach = (functions - at).saturating_add(allowance.saturating_mul(8));
     match window.read(Format::Luau, at, reach) {
         Ok(chunk) => {
             cursor.pay(chunk.bytes().len());
@@ -56,6 +61,25 @@ fn chunk_at<'a>(
             Err(miss.needed)
         }
     }
+}
+
+/// Whether the first few strings start with text.
+fn starts_with_text(chunk: &[u8]) -> bool {
+    let number = |input| leb128(Field::StringTable)(input).ok();
+    let check = || {
+        let (mut rest, count) = number(chunk.get(1 + usize::from(chunk[0] >= 4)..)?)?;
+        for _ in 0..count.min(4) {
+            let (after, length) = number(rest)?;
+            let text;
+            (text, rest) = after.split_at_checked(length as usize)?;
+            text.iter()
+                .take(16)
+                .all(|byte| matches!(byte, b'\t' | b'\n' | b' '..=b'~'))
+                .then_some(())?;
+        }
+        Some(count > 0)
+    };
+    check() == Some(true)
 }
 
 pub(super) fn is_sound(chunk: &Chunk<'_>) -> bool {

@@ -50,10 +50,11 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
+    pub(super) const FIRST_CREDIT: u64 = 1 << 26;
     const CREDIT_PER_BYTE: u64 = 16;
 
     fn new(enabled: bool) -> Option<Self> {
-        enabled.then_some(Self { at: 0, is_candidate: false, credit: 1 << 26 })
+        enabled.then_some(Self { at: 0, is_candidate: false, credit: Self::FIRST_CREDIT })
     }
 
     pub(super) fn move_to(&mut self, at: usize, is_candidate: bool) {

@@ -129,6 +129,16 @@ fn near_misses_do_not_hide_a_chunk() {
 }
 
 #[test]
+fn false_luau_starts_do_not_hide_a_chunk() {
+    // Each repeat starts a table of 16,383 strings that are no text.
+    let mut image = b"\x03\xFF\x7F\x05\x01\x80".repeat(20_000);
+    let chunk = Dialect::Luau.wide(5_000);
+    let planted = (image.len(), chunk.len());
+    image.extend(chunk);
+    assert_eq!(in_slice(Carver::new().with_luau(true), &image), [planted]);
+}
+
+#[test]
 fn a_stream_of_false_starts_takes_little_memory() {
     let mut random = fastrand::Rng::with_seed(6);
     let decoys = DIALECTS[..4].iter().cycle().take(400);
