@@ -142,6 +142,39 @@ impl Instructions<'_> {
         }
         sum
     }
+
+    /// The loop of `fold` for stock Luau. Stepping would have to look each opcode up before it knew
+    /// where the next instruction is; here the starts of up to 63 are found at once.
+    #[inline(always)]
+    fn fold_in_blocks<T>(mut self, mut sum: T, step: &mut impl FnMut(T, Instruction) -> T) -> T {
+        const EVEN: u64 = u64::MAX / 3;
+        self.decoding = Decoding::LUAU;
+        let mut words = self.rest.as_chunks::<4>().0;
+        while !words.is_empty() {
+            let block = &words[..words.len().min(63)];
+            let wants_aux =
+                |bits, word: &[u8; 4]| bits * 2 + u64::from(self.table.has_aux(word[0]));
+            let wanting = block.iter().rev().fold(0, wants_aux);
+            // In a run of words that would each want an AUX word, every second one is that word. The
+            // carry of an addition tells the runs that start at an odd place from the others.
+            let follows = wanting << 1;
+            let flipped = (wanting & !EVEN & !follows).wrapping_add(wanting) << 1;
+            let is_aux = (EVEN ^ flipped) & follows;
+            let mut starts = !is_aux & ((1 << block.len()) - 1);
+            while starts != 0 {
+                let place = starts.trailing_zeros() as usize;
+                starts &= starts - 1;
+                let (word, next) = (u32::from_le_bytes(words[place]), words.get(place + 1));
+                let has_aux = (wanting >> place & 1 == 1) & next.is_some();
+                let aux = next.map_or(0, |&next| u32::from_le_bytes(next))
+                    & u32::from(has_aux).wrapping_neg();
+                sum = step(sum, self.decode(self.pc + place as u32, word, aux, has_aux));
+            }
+            let length = block.len() + (is_aux >> block.len() & 1) as usize;
+            (words, self.pc) = (words.get(length..).unwrap_or_default(), self.pc + length as u32);
+        }
+        sum
+    }
 }
 
 impl Iterator for Instructions<'_> {
@@ -191,7 +224,7 @@ impl Iterator for Instructions<'_> {
             Decoding::LUA_52 => self.fold_as(Decoding::LUA_52, start, step),
             Decoding::LUA_54 => self.fold_as(Decoding::LUA_54, start, step),
             Decoding::LUAJIT => self.fold_as(Decoding::LUAJIT, start, step),
-            Decoding::LUAU => self.fold_as(Decoding::LUAU, start, step),
+            Decoding::LUAU => self.fold_in_blocks(start, step),
             other => self.fold_as(other, start, step),
         }
     }
