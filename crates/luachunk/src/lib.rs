@@ -30,6 +30,16 @@
 //! [`Chunk`] and [`Function`] hold what all formats share. Match on them to reach a format's own
 //! fields. [`Options`] names a format, sets [`Limits`] or applies an [`OpcodeMap`].
 //!
+//! | To | Call |
+//! |---|---|
+//! | Get every string | [`Chunk::strings`] |
+//! | Name the calls, globals and modules | [`Chunk::calls`], [`Chunk::imports`] |
+//! | Check the code | [`Chunk::verify`], [`Chunk::findings`] |
+//! | Disassemble | [`Chunk::listing`], [`Chunk::dot`] |
+//! | Follow control and variables | [`Function::control_flow`], [`Function::local_table`], [`Chunk::upvalue_table`], [`Chunk::closures`] |
+//! | Look up an operand | [`Function::constant_table`], [`Function::line_table`] |
+//! | Find chunks inside other data | [`carve()`], [`Carver`] |
+//!
 //! # Features
 //!
 //! | Feature | Default | Adds |

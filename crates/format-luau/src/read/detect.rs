@@ -73,7 +73,11 @@ fn damaged_or_foreign(partial: &Chunk<'_>, error: Error) -> Error {
     if partial.functions().any(|function| is_plausible(function, partial)) || has_names(partial) {
         error
     } else {
-        unrecognized(partial.offset(), error.needed_len())
+        // Noise that starts with a version passes for a table of huge strings. Following that with
+        // nothing else to go by would make a scanner load all of one large file in a hundred.
+        const FURTHEST: u64 = 16 << 20;
+        let is_near = |needed: &u64| needed.saturating_sub(partial.offset() as u64) <= FURTHEST;
+        unrecognized(partial.offset(), error.needed_len().filter(is_near))
     }
 }
 

@@ -126,6 +126,16 @@ fn noise_is_no_chunk_whatever_its_first_byte() {
 }
 
 #[test]
+fn a_huge_string_after_a_luau_version_is_followed_only_so_far() {
+    let needed = |length: &[u8]| {
+        parse(&[b"\x03\x01", length, &[0xAA; 999]].concat()).unwrap_err().needed_len()
+    };
+    // One string, of 2 MiB and of 64 MiB.
+    assert_eq!(needed(b"\x80\x80\x80\x01"), Some(6 + (2 << 20)));
+    assert_eq!(needed(b"\x80\x80\x80\x20"), None);
+}
+
+#[test]
 fn an_error_names_offset_field_and_cause() {
     // The header is 12 bytes and the name 19; the two lines and four bytes after it take 12.
     let error = parse(&probe("51")[..50]).unwrap_err();
