@@ -2,7 +2,8 @@
 
 use alloc::boxed::Box;
 
-use super::{Flow, Follower, OpcodeTable, OperandSpec, Operation, Role};
+use super::opcode::Ranged;
+use super::{Flow, Follower, OpcodeTable, Operation, Role};
 use crate::{Error, ErrorKind, Field, Instruction, Instructions, OpcodeMap, Variant};
 
 /// The opcode table of one chunk.
@@ -89,49 +90,37 @@ pub struct Code<'c> {
     pub children: u32,
 }
 
-/// The values that an operand may have: below `end`, and outside the gap that lies between the
-/// registers and the constants of one that can be either.
-#[derive(Clone, Copy)]
-struct Bound {
-    end: u32,
-    gap_start: u32,
-    gap: u32,
-}
-
 impl Code<'_> {
+    /// The first value that is too large, for each role.
     #[inline]
-    fn bounds(&self) -> [Bound; Role::COUNT] {
-        let below = |end| Bound { end, gap_start: 0, gap: 0 };
-        let split = |first: u32| Bound {
-            end: self.constants.saturating_add(first),
-            gap_start: self.registers,
-            gap: first.saturating_sub(self.registers),
-        };
-        let mut bounds = [below(u32::MAX); Role::COUNT];
-        bounds[Role::Register as usize] = below(self.registers);
-        bounds[Role::Base as usize] = below(self.registers + 1);
-        bounds[Role::Constant as usize] = below(self.constants);
-        bounds[Role::ConstantFrom250 as usize] = split(250);
-        bounds[Role::ConstantFrom256 as usize] = split(256);
-        bounds[Role::ObjectConstant as usize] = below(self.constants);
-        bounds[Role::NumberConstant as usize] = below(self.constants);
-        bounds[Role::Upvalue as usize] = below(self.upvalues);
-        bounds[Role::Child as usize] = below(self.children);
+    fn bounds(&self) -> [u32; Role::COUNT] {
+        let mut bounds = [u32::MAX; Role::COUNT];
+        bounds[Role::Register as usize] = self.registers;
+        bounds[Role::Base as usize] = self.registers + 1;
+        bounds[Role::Constant as usize] = self.constants;
+        bounds[Role::ConstantFrom250 as usize] = self.registers;
+        bounds[Role::ConstantFrom256 as usize] = self.registers;
+        bounds[Role::ObjectConstant as usize] = self.constants;
+        bounds[Role::NumberConstant as usize] = self.constants;
+        bounds[Role::Upvalue as usize] = self.upvalues;
+        bounds[Role::Child as usize] = self.children;
         bounds
     }
 
     /// Whether a compiler could have written `instruction` here.
     #[inline(always)]
-    fn fits(&self, instruction: Instruction, bounds: &[Bound; Role::COUNT]) -> bool {
-        let info = instruction.info();
-        let in_bounds = |spec: &OperandSpec| {
-            let (value, bound) = (instruction.field(spec.bits), &bounds[spec.role as usize]);
-            value < bound.end && value.wrapping_sub(bound.gap_start) >= bound.gap
+    fn fits(&self, instruction: Instruction, bounds: &[u32; Role::COUNT]) -> bool {
+        let (info, bits) = (instruction.info(), instruction.bits());
+        let in_bounds = |operand: &Ranged| match (operand.raw(bits), operand.role) {
+            (value, role) if value < bounds[role as usize] => true,
+            (value, Role::ConstantFrom250) => value.wrapping_sub(250) < self.constants,
+            (value, Role::ConstantFrom256) => value.wrapping_sub(256) < self.constants,
+            _ => false,
         };
         info.is_known()
             && !info.runtime_only
             && instruction.word() & info.unused_bits == 0
-            && info.slots[..3].iter().all(in_bounds)
+            && info.ranges.iter().all(in_bounds)
             && (!info.depends_on_its_place || self.is_in_place(instruction.pc().get()))
     }
 

@@ -142,6 +142,25 @@ impl OperandSpec {
     }
 }
 
+/// What a range check needs of an operand, packed so that a row's three lie in its first cache line.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ranged {
+    mask: u32,
+    shift: u8,
+    pub role: Role,
+}
+
+impl Ranged {
+    const fn of(spec: OperandSpec) -> Self {
+        Self { mask: spec.bits.mask, shift: spec.bits.shift, role: spec.role }
+    }
+
+    #[inline(always)]
+    pub(super) fn raw(self, bits: u64) -> u32 {
+        bits.wrapping_shr(self.shift.into()) as u32 & self.mask
+    }
+}
+
 /// The instruction that must come directly after another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Follower {
@@ -202,6 +221,7 @@ impl WordFormat {
             owns_next_word: false,
             runtime_only: false,
             depends_on_its_place: jumps,
+            ranges: [Ranged::of(slots[0]), Ranged::of(slots[1]), Ranged::of(slots[2])],
             format: self,
             slots,
             operation,
@@ -234,6 +254,7 @@ pub struct OpInfo {
     pub runtime_only: bool,
     /// It jumps, or needs a certain instruction after it.
     pub(super) depends_on_its_place: bool,
+    pub(super) ranges: [Ranged; 3],
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
     pub slots: [OperandSpec; MOST_OPERANDS],
