@@ -1,5 +1,7 @@
 //! The search for PUC Lua and LuaJIT, by their signatures.
 
+use core::ops::RangeInclusive;
+
 use format_core::Field;
 use format_core::parser::leb128;
 use memchr::memmem;
@@ -70,6 +72,9 @@ fn worth_waiting_for(window: &Window<'_, '_>, at: usize, miss: &Miss) -> Option<
     if needed - miss.offset < HUGE {
         return Some(needed);
     }
+    if window.bytes.get(at..miss.offset).is_some_and(is_noise_past_a_lua_header) {
+        return None;
+    }
     if matches!(miss.error.field(), Field::String | Field::Table) {
         return Some(needed).filter(|_| has_odd_luajit_function(&window.bytes[at..]) != Some(true));
     }
@@ -80,6 +85,17 @@ fn worth_waiting_for(window: &Window<'_, '_>, at: usize, miss: &Miss) -> Option<
     sample.iter().for_each(|&byte| seen[usize::from(byte)] = true);
     // Noise leaves out about five byte values in a sample; code and tables leave out dozens.
     (seen.iter().filter(|&&seen| !seen).count() > 16).then_some(needed)
+}
+
+/// What follows the longest header of PUC Lua is a name, which is text, or counts and code, which
+/// are full of zeros.
+fn is_noise_past_a_lua_header(start: &[u8]) -> bool {
+    start.get(40..104).filter(|_| start.starts_with(b"\x1bLua")).is_some_and(|sample| {
+        let count =
+            |bytes: RangeInclusive<u8>| sample.iter().filter(|byte| bytes.contains(byte)).count();
+        // Text in another code page has high bytes too, but no control bytes.
+        count(0..=0) < 3 && count(0x80..=0xFF) >= 16 && count(1..=8) + count(14..=31) >= 3
+    })
 }
 
 /// In LuaJIT nearly any bytes pass for a string constant, so the first function's header decides.

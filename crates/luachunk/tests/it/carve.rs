@@ -82,12 +82,14 @@ fn a_large_chunk_is_followed_even_through_noise() {
     let payload = noise(&mut fastrand::Rng::with_seed(5), 1 << 20);
     for dialect in DIALECTS {
         let bytes = dialect.chunk(std::slice::from_ref(&payload), 100_000, 1);
+        let tiny = dialect.chunk(&[payload[..2000].into(), payload.clone()], 0, 1);
         let carver = Carver::new().with_luau(dialect == Dialect::Luau);
         assert_eq!(
             in_stream(carver, (&[0xFF; 7][..]).chain(&bytes[..])),
             [(7, bytes.len())],
             "{dialect:?}"
         );
+        assert_eq!(in_stream(carver, &tiny[..]), [(0, tiny.len())], "{dialect:?}");
         let limits = Limits::new().with_max_size(bytes.len() - 1);
         assert_eq!(
             in_stream(carver.with_options(Options::new().with_limits(limits)), &bytes[..]),
