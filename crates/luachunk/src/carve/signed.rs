@@ -87,10 +87,11 @@ fn worth_waiting_for(window: &Window<'_, '_>, at: usize, miss: &Miss) -> Option<
     (seen.iter().filter(|&&seen| !seen).count() > 16).then_some(needed)
 }
 
-/// What follows the longest header of PUC Lua is a name, which is text, or counts and code, which
-/// are full of zeros.
+/// From Lua 5.4 on, noise makes varints that are small enough to be followed. But what really comes
+/// after the header is a name, which is text, or counts and code, which are full of zeros.
 fn is_noise_past_a_lua_header(start: &[u8]) -> bool {
-    start.get(40..104).filter(|_| start.starts_with(b"\x1bLua")).is_some_and(|sample| {
+    let has_varints = matches!(start, [_, _, b'u', _, 0x54 | 0x55, ..]);
+    start.get(40..104).filter(|_| has_varints).is_some_and(|sample| {
         let count =
             |bytes: RangeInclusive<u8>| sample.iter().filter(|byte| bytes.contains(byte)).count();
         // Text in another code page has high bytes too, but no control bytes.
