@@ -72,11 +72,14 @@ fn worth_waiting_for(window: &Window<'_, '_>, at: usize, miss: &Miss) -> Option<
     if needed - miss.offset < HUGE {
         return Some(needed);
     }
-    if window.bytes.get(at..miss.offset).is_some_and(is_noise_past_a_lua_header) {
+    let start = window.bytes.get(at..miss.offset)?;
+    if is_noise_past_a_lua_header(start)
+        || has_odd_luajit_function(&window.bytes[at..]) == Some(true)
+    {
         return None;
     }
     if matches!(miss.error.field(), Field::String | Field::Table) {
-        return Some(needed).filter(|_| has_odd_luajit_function(&window.bytes[at..]) != Some(true));
+        return Some(needed);
     }
     let Some(sample) = window.bytes.get(miss.offset..miss.offset + SAMPLE) else {
         return Some(miss.offset + SAMPLE);
@@ -108,6 +111,9 @@ fn has_odd_luajit_function(bytes: &[u8]) -> Option<bool> {
     if flags & STRIPPED == 0 {
         rest = number(rest).and_then(|(name, length)| name.get(length as usize..))?;
     }
-    let &[flags, parameters, frame_size] = number(rest)?.0.first_chunk()?;
-    Some(flags & NEVER_DUMPED != 0 || parameters > frame_size)
+    let start: &[u8; 32] = number(rest)?.0.first_chunk()?;
+    let [flags, parameters, frame_size, ..] = *start;
+    // Among the counts and the first instructions there are always some zeros.
+    let zeros = start.iter().filter(|&&byte| byte == 0).count();
+    Some(flags & NEVER_DUMPED != 0 || parameters > frame_size || zeros < 2)
 }
