@@ -102,7 +102,8 @@ fn is_noise_past_a_lua_header(start: &[u8]) -> bool {
     })
 }
 
-/// In LuaJIT nearly any bytes pass for a string constant, so the first function's header decides.
+/// In LuaJIT nearly any bytes pass for a string constant, so the header of the function that
+/// runs past `bytes` decides.
 fn has_odd_luajit_function(bytes: &[u8]) -> Option<bool> {
     const STRIPPED: u32 = 2;
     const NEVER_DUMPED: u8 = 0x78;
@@ -111,7 +112,11 @@ fn has_odd_luajit_function(bytes: &[u8]) -> Option<bool> {
     if flags & STRIPPED == 0 {
         rest = number(rest).and_then(|(name, length)| name.get(length as usize..))?;
     }
-    let start: &[u8; 32] = number(rest)?.0.first_chunk()?;
+    let (mut body, mut size) = number(rest)?;
+    while let Some(next) = body.get(size as usize..).filter(|_| size > 0) {
+        (body, size) = number(next)?;
+    }
+    let start: &[u8; 32] = body.first_chunk()?;
     let [flags, parameters, frame_size, ..] = *start;
     // Among the counts and the first instructions there are always some zeros.
     let zeros = start.iter().filter(|&&byte| byte == 0).count();

@@ -151,6 +151,17 @@ fn a_stream_of_false_starts_takes_little_memory() {
     assert!(counted.bytes_max < image.len() as u64 / 2, "{}", counted.bytes_max);
 }
 
+#[test]
+fn noise_after_a_real_luajit_function_is_not_followed() {
+    let mut start = Dialect::LuaJit.chunk(&[], 0, 1);
+    // In place of the last zero, a function of 8 MiB whose one constant is a string of 4 MiB.
+    start.pop();
+    start.extend(b"\x80\x80\x80\x04\x77\x09\x03\x01\x01\x01\x01\x01\x01\x01abcdef\x80\x80\x80\x02");
+    let stream = (&start[..]).chain(io::repeat(0xFF).take(9 << 20));
+    let counted = allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), stream), []));
+    assert!(counted.bytes_max < 1 << 20, "{}", counted.bytes_max);
+}
+
 fn decimal(bytes: &[u8]) -> Vec<u8> {
     bytes.iter().flat_map(|byte| format!("\\{byte}").into_bytes()).collect()
 }
