@@ -84,15 +84,41 @@ impl<'c> Instructions<'c> {
 }
 
 impl Instructions<'_> {
-    /// About `count` instructions from the start. One that is cut in two loses its second word.
-    #[inline]
-    pub(crate) fn first(&self, count: usize) -> Self {
-        let words =
-            count.saturating_add(if self.decoding.aux == Aux::Frequent { count / 3 } else { 0 });
-        Self {
-            rest: self.rest.get(..words.saturating_mul(self.width())).unwrap_or(self.rest),
-            ..*self
+    /// The words that about `count` instructions take.
+    #[inline(always)]
+    pub(crate) fn words_for(&self, count: u32) -> u32 {
+        count.saturating_add(if self.decoding.aux == Aux::Frequent { count / 3 } else { 0 })
+    }
+
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        !self.decoding.big_endian && !self.decoding.padded
+    }
+
+    /// Runs a copy of `body` in which [`row_at`](Self::row_at) is stripped down to the dialect.
+    #[inline(always)]
+    pub(crate) fn specialised(&self, mut body: impl FnMut(&Self)) {
+        let plain_with =
+            |aux| Self { decoding: Decoding { aux, ..self.as_plain().decoding }, ..*self };
+        match self.decoding.aux {
+            Aux::Frequent => body(&plain_with(Aux::Frequent)),
+            _ if self.is_plain() => body(&plain_with(Aux::Rare)),
+            _ => body(self),
         }
+    }
+
+    /// The row of the word at `pc`, that word with the next above it, and the words that such an
+    /// instruction always has. `self` must be unread.
+    #[inline(always)]
+    pub(crate) fn row_at(&self, pc: u32) -> Option<(&'static OpInfo, u64, u32)> {
+        let bits = match self.rest.as_chunks::<4>().0.get(pc as usize..pc as usize + 2) {
+            Some(pair) if self.is_plain() => {
+                u64::from_le_bytes(*pair.as_flattened().first_chunk()?)
+            }
+            _ => u64::from(self.word_at(pc)?) | u64::from(self.word_at(pc + 1).unwrap_or(0)) << 32,
+        };
+        let has_aux = self.decoding.aux == Aux::Frequent && self.table.has_aux(bits as u8);
+        Some((self.table.get(bits as u8), bits, 1 + u32::from(has_aux)))
     }
 
     #[inline(always)]
@@ -150,8 +176,9 @@ impl Instructions<'_> {
         const EVEN: u64 = u64::MAX / 3;
         self.decoding = Decoding::LUAU;
         let mut words = self.rest.as_chunks::<4>().0;
-        while !words.is_empty() {
-            let block = &words[..words.len().min(63)];
+        // Every word of a block has another after it, so that each can be loaded with its AUX word.
+        while words.len() > 1 {
+            let block = &words[..(words.len() - 1).min(63)];
             let wants_aux =
                 |bits, word: &[u8; 4]| bits * 2 + u64::from(self.table.has_aux(word[0]));
             let wanting = block.iter().rev().fold(0, wants_aux);
@@ -164,16 +191,18 @@ impl Instructions<'_> {
             while starts != 0 {
                 let place = starts.trailing_zeros() as usize;
                 starts &= starts - 1;
-                let (word, next) = (u32::from_le_bytes(words[place]), words.get(place + 1));
-                let has_aux = (wanting >> place & 1 == 1) & next.is_some();
-                let aux = next.map_or(0, |&next| u32::from_le_bytes(next))
-                    & u32::from(has_aux).wrapping_neg();
+                let Some(&[word, next]) = words.get(place..place + 2) else { break };
+                let (word, has_aux) = (u32::from_le_bytes(word), wanting >> place & 1 == 1);
+                let aux = u32::from_le_bytes(next) & u32::from(has_aux).wrapping_neg();
                 sum = step(sum, self.decode(self.pc + place as u32, word, aux, has_aux));
             }
             let length = block.len() + (is_aux >> block.len() & 1) as usize;
             (words, self.pc) = (words.get(length..).unwrap_or_default(), self.pc + length as u32);
         }
-        sum
+        match words {
+            &[last] => step(sum, self.decode(self.pc, u32::from_le_bytes(last), 0, false)),
+            _ => sum,
+        }
     }
 }
 

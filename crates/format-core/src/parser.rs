@@ -252,7 +252,7 @@ const OVERFLOW: usize = 0;
 const UNFINISHED: usize = usize::MAX;
 
 #[inline(never)]
-fn long_leb128(input: &[u8], longest: usize) -> (u64, usize) {
+pub(crate) fn long_leb128(input: &[u8], longest: usize) -> (u64, usize) {
     let mut value = 0;
     for (index, &byte) in input.iter().take(longest).enumerate() {
         value |= u64::from(byte & 0x7F) << (7 * index);

@@ -11,6 +11,7 @@ mod numbering;
 mod opcode;
 mod operation;
 mod options;
+pub mod skim;
 mod table;
 
 pub(crate) use decoding::{Aux, Decoding};

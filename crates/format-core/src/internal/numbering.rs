@@ -59,23 +59,27 @@ impl Numbering {
         main: u32,
         code: impl Fn(u32, &'static OpcodeTable) -> Code<'c>,
     ) -> Self {
-        let choose = |accepts: &dyn Fn(&'static OpcodeTable) -> bool| {
-            if accepts(stock) {
-                return Some(Self::Stock(stock));
-            }
-            vendor
-                .filter(|(table, _)| accepts(table))
-                .map(|(table, variant)| Self::Vendor(table, variant))
-        };
         // A main function often starts with a few opcodes over and over; another adds variety.
         let other = u32::from(main == 0);
         let glance = |table| {
             code(main, table).passes_a_glance()
                 && (functions == 1 || code(other, table).passes_a_glance())
         };
-        choose(&glance)
-            .or_else(|| choose(&|table| mostly_fits((0..functions).map(|n| code(n, table)))))
-            .unwrap_or_else(|| Self::Own(Box::new(stock.blanked()), Variant::UnknownOpcodes))
+        if glance(stock) {
+            return Self::Stock(stock);
+        }
+        let fits = |table| mostly_fits(&mut (0..functions).map(|n| code(n, table)));
+        match vendor {
+            Some((table, variant)) if glance(table) => Self::Vendor(table, variant),
+            _ if fits(stock) => Self::Stock(stock),
+            Some((table, variant)) if fits(table) => Self::Vendor(table, variant),
+            _ => Self::unknown(stock),
+        }
+    }
+
+    #[cold]
+    fn unknown(stock: &OpcodeTable) -> Self {
+        Self::Own(Box::new(stock.blanked()), Variant::UnknownOpcodes)
     }
 }
 
@@ -107,9 +111,37 @@ impl Code<'_> {
         bounds
     }
 
-    /// Whether a compiler could have written `instruction` here.
+    /// How many of about the first `most` instructions no compiler would write, and how many were seen.
     #[inline(always)]
-    fn fits(&self, instruction: Instruction, bounds: &[u32; Role::COUNT]) -> bool {
+    pub fn misfits(&self, most: u32) -> (usize, usize) {
+        let bounds = self.bounds();
+        let (mut pc, mut misfits, mut seen) = (0, 0, 0);
+        self.instructions.specialised(
+            #[inline(always)]
+            |code| {
+                let end = code.words_for(most);
+                while pc < end
+                    && let Some((info, bits, words)) = code.row_at(pc)
+                {
+                    let plainly_fits = info.stands_alone
+                        && bits as u32 & info.unused_bits == 0
+                        && info
+                            .ranges
+                            .iter()
+                            .all(|range| range.raw(bits) < bounds[range.role as usize]);
+                    let (fits, next) =
+                        if plainly_fits { (true, pc + words) } else { self.weigh(pc, &bounds) };
+                    (pc, misfits, seen) = (next, misfits + usize::from(!fits), seen + 1);
+                }
+            },
+        );
+        (misfits, seen)
+    }
+
+    /// Whether a compiler could have written the instruction at `pc`, and the pc after it.
+    #[inline(never)]
+    fn weigh(&self, pc: u32, bounds: &[u32; Role::COUNT]) -> (bool, u32) {
+        let Some(instruction) = self.instructions.at(pc) else { return (false, pc + 1) };
         let (info, bits) = (instruction.info(), instruction.bits());
         let in_bounds = |operand: &Ranged| match (operand.raw(bits), operand.role) {
             (value, role) if value < bounds[role as usize] => true,
@@ -117,31 +149,18 @@ impl Code<'_> {
             (value, Role::ConstantFrom256) => value.wrapping_sub(256) < self.constants,
             _ => false,
         };
-        info.is_known()
+        let fits = info.is_known()
             && !info.runtime_only
             && instruction.word() & info.unused_bits == 0
             && info.ranges.iter().all(in_bounds)
-            && (!info.depends_on_its_place || self.is_in_place(instruction.pc().get()))
+            && (!info.depends_on_its_place || self.is_in_place(instruction));
+        (fits, instruction.end())
     }
 
-    /// How many of the first `most` instructions no compiler would write, and how many were seen.
-    pub fn misfits(&self, most: usize) -> (usize, usize) {
-        let bounds = self.bounds();
-        self.instructions.first(most).fold(
-            (0, 0),
-            #[inline(always)]
-            |(misfits, seen), instruction| {
-                (misfits + usize::from(!self.fits(instruction, &bounds)), seen + 1)
-            },
-        )
-    }
-
-    /// Whether the instruction at `pc` jumps inside the code, and is followed by what it must be.
-    #[inline(never)]
-    fn is_in_place(&self, pc: u32) -> bool {
-        let Some(instruction) = self.instructions.at(pc) else { return false };
-        let next_pc = pc + 1 + u32::from(instruction.aux().is_some());
-        let next = || self.instructions.at(next_pc).map(Instruction::operation);
+    /// Whether `instruction` jumps inside the code, and is followed by what it must be.
+    #[inline(always)]
+    fn is_in_place(&self, instruction: Instruction) -> bool {
+        let next = || self.instructions.at(instruction.end()).map(Instruction::operation);
         match instruction.info().follower {
             Follower::Jump => matches!(next(), Some(Operation::Jump { .. })),
             Follower::Metamethod => matches!(next(), Some(Operation::Metamethod { .. })),
@@ -170,18 +189,18 @@ impl Code<'_> {
 
     /// Whether the function starts and ends as a compiler's would.
     pub fn passes_a_glance(&self) -> bool {
-        const GLANCE: usize = 12;
-        self.ends_properly() && self.misfits(GLANCE).0 == 0
+        const GLANCE: u32 = 12;
+        self.misfits(GLANCE).0 == 0 && self.ends_properly()
     }
 }
 
 /// Damage spoils a few instructions; a renumbering spoils every ending or a large share, and
 /// leaves children that nothing makes a closure of.
 #[cold]
-fn mostly_fits<'c>(functions: impl Iterator<Item = Code<'c>>) -> bool {
+fn mostly_fits(functions: &mut dyn Iterator<Item = Code<'_>>) -> bool {
     let (mut misfits, mut seen, mut some_end_properly) = (0, 0, false);
     for code in functions {
-        let counts = code.misfits(usize::MAX);
+        let counts = code.misfits(u32::MAX);
         (misfits, seen) = (misfits + counts.0, seen + counts.1);
         let is_closure = |i: &Instruction| matches!(i.operation(), Operation::Closure { .. });
         let closures = code.instructions.clone().filter(is_closure).count();

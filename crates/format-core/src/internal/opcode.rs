@@ -221,6 +221,7 @@ impl WordFormat {
             owns_next_word: false,
             runtime_only: false,
             depends_on_its_place: jumps,
+            stands_alone: number != ABSENT && !jumps,
             ranges: [Ranged::of(slots[0]), Ranged::of(slots[1]), Ranged::of(slots[2])],
             format: self,
             slots,
@@ -254,6 +255,8 @@ pub struct OpInfo {
     pub runtime_only: bool,
     /// It jumps, or needs a certain instruction after it.
     pub(super) depends_on_its_place: bool,
+    /// Compilers write it, and its operands alone say whether it is sound.
+    pub(super) stands_alone: bool,
     pub(super) ranges: [Ranged; 3],
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
@@ -289,7 +292,7 @@ impl OpInfo {
 
     /// The opcode always has an AUX word.
     pub const fn with_aux(self) -> Self {
-        self.with_data_if(Bits::NONE, 0)
+        Self { stands_alone: self.stands_alone, ..self.with_data_if(Bits::NONE, 0) }
     }
 
     /// A data word follows when `field` holds `value`.
@@ -314,7 +317,7 @@ impl OpInfo {
     }
 
     pub const fn followed_by(self, follower: Follower) -> Self {
-        Self { follower, depends_on_its_place: true, ..self }
+        Self { follower, depends_on_its_place: true, stands_alone: false, ..self }
     }
 
     /// Compilers leave something in `field`, which the virtual machine ignores.
@@ -323,7 +326,7 @@ impl OpInfo {
     }
 
     pub const fn only_at_runtime(self) -> Self {
-        Self { runtime_only: true, ..self }
+        Self { runtime_only: true, stands_alone: false, ..self }
     }
 
     pub const fn since(self, version: u8) -> Self {

@@ -3,6 +3,7 @@
 //! A function's children lie in its middle. So that nothing recurses, each function is read in two
 //! parts, and a record's link to its parent takes the place of a stack.
 
+use format_core::internal::skim::read_ahead;
 use format_core::internal::{Window, expected_functions};
 use format_core::parser::{Failure, Parsed, byte, bytes, fault, room, table, words};
 use format_core::{ErrorKind, Field, Limits, Str};
@@ -149,6 +150,7 @@ impl<'a> Walk<'_, 'a> {
     #[inline(always)]
     fn before_children(&mut self, mut input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
         let version = self.layout.version;
+        read_ahead(input, 0);
         record.start = self.window.position(input);
         if !matches!(version, Lua52 | Lua55) {
             let source;

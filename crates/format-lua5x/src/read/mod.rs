@@ -16,21 +16,27 @@ use crate::opcode::TP_LINK;
 use crate::{Chunk, Layout, Version};
 
 /// Reads the chunk at `settings.start`, as `version` if one is given.
-#[inline]
+#[inline(always)]
 pub fn read<'a>(
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
-    settings.read_past_signature(SIGNATURE.len(), |signature| {
-        let window = Window::new(input, settings);
-        let (body, layout) = header::read(&window, settings, signature, version)?;
-        let mut chunk = unread(window, body, layout);
-        match fill(&mut chunk, settings) {
-            Ok(()) if !chunk.numbering.is_unknown() => Ok(chunk),
-            result => read_as_other_flavour(result.map(|()| chunk), window, body, layout, settings),
-        }
-    })
+    settings.read_past_signature(
+        SIGNATURE.len(),
+        #[inline(always)]
+        |signature| {
+            let window = Window::new(input, settings);
+            let (body, layout) = header::read(&window, settings, signature, version)?;
+            let mut chunk = unread(window, body, layout);
+            match fill(&mut chunk, settings) {
+                Ok(()) if !chunk.numbering.is_unknown() => Ok(chunk),
+                result => {
+                    read_as_other_flavour(result.map(|()| chunk), window, body, layout, settings)
+                }
+            }
+        },
+    )
 }
 
 /// eLua has a stock header, and the two kinds of LNUM share theirs.

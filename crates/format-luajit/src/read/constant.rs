@@ -3,8 +3,6 @@
 use format_core::parser::{self, Parsed, fault};
 use format_core::{ErrorKind, Field};
 
-use super::scan;
-
 /// The tags of object constants.
 pub(crate) mod object_tag {
     pub(crate) const CHILD: u32 = 0;
@@ -27,14 +25,9 @@ pub(crate) mod value_tag {
 pub(crate) const STRING_TAG: u32 = 5;
 
 /// Checks `count` object constants, and gives how many of them are children.
-#[inline(always)]
 pub(super) fn check_objects(mut input: &[u8], count: u32) -> Parsed<'_, u32> {
     let mut children = 0;
     for _ in 0..count {
-        if let Some(rest) = skip_short_string(input) {
-            input = rest;
-            continue;
-        }
         let (rest, tag) = parser::leb128(Field::Constants)(input)?;
         input = match tag {
             STRING_TAG.. => string(rest, tag, Field::String)?.0,
@@ -49,23 +42,11 @@ pub(super) fn check_objects(mut input: &[u8], count: u32) -> Parsed<'_, u32> {
     Ok((input, children))
 }
 
-/// Kept apart so that the common tags are told by comparisons and not by an indirect jump.
-#[cold]
-#[inline(always)]
 fn check_ffi_value(input: &[u8], tag: u32) -> Parsed<'_, u64> {
     let (rest, bits) = halves(input, Field::Constants)?;
     if tag == object_tag::COMPLEX { halves(rest, Field::Constants) } else { Ok((rest, bits)) }
 }
 
-/// Most constants are strings with a tag of one byte. One comparison finds them.
-#[inline(always)]
-fn skip_short_string(input: &[u8]) -> Option<&[u8]> {
-    let tag = usize::from(*input.first()?);
-    let is_short_string = (STRING_TAG as usize..0x80).contains(&tag);
-    if is_short_string { input.get(tag - (STRING_TAG as usize - 1)..) } else { None }
-}
-
-#[inline(always)]
 pub(super) fn check_numbers(mut input: &[u8], count: u32) -> Parsed<'_, ()> {
     for _ in 0..count {
         (input, _) = number(input)?;
@@ -116,7 +97,7 @@ pub(crate) struct TableParts<'a> {
     pub(crate) hash_len: u32,
 }
 
-#[inline(always)]
+#[cold]
 pub(crate) fn table(input: &[u8]) -> Parsed<'_, TableParts<'_>> {
     let (rest, array_len) = parser::leb128(Field::Table)(input)?;
     let (array, hash_len) = parser::leb128(Field::Table)(rest)?;
@@ -136,18 +117,11 @@ pub(crate) fn table(input: &[u8]) -> Parsed<'_, TableParts<'_>> {
 }
 
 /// Gives whether the value can be a key. LuaJIT raises an error for nil and NaN.
-#[inline(always)]
 fn check_value(input: &[u8]) -> Parsed<'_, bool> {
-    if let Some(rest) = skip_short_string(input) {
-        return Ok((rest, true));
-    }
     let (rest, tag) = parser::leb128(Field::Table)(input)?;
     Ok(match tag {
         STRING_TAG.. => (string(rest, tag, Field::Table)?.0, true),
-        value_tag::INTEGER => match scan::skip_varint(rest) {
-            Some(rest) => (rest, true),
-            None => (parser::leb128(Field::Table)(rest)?.0, true),
-        },
+        value_tag::INTEGER => (parser::leb128(Field::Table)(rest)?.0, true),
         value_tag::NUMBER => {
             let (rest, bits) = halves(rest, Field::Table)?;
             (rest, !f64::from_bits(bits).is_nan())

@@ -6,8 +6,7 @@
 use format_core::Field;
 use format_core::parser::{self, Parsed};
 
-use super::variables;
-use super::{Entry, scan};
+use super::Entry;
 
 /// The variables of a `for` loop are stored as their place in this list, from 1.
 pub(crate) const HIDDEN_NAMES: [&str; 6] =
@@ -17,33 +16,9 @@ pub(crate) const HIDDEN_NAMES: [&str; 6] =
 type Variables<'a> = (&'a [u8], u32);
 
 /// Checks the section, and finds the variables in it.
-#[inline(always)]
 pub(super) fn check<'a>(input: &'a [u8], entry: &Entry) -> Parsed<'a, Variables<'a>> {
+    let Entry { debug_size: size, upvalues, .. } = *entry;
     let lines = u64::from(entry.words) * u64::from(entry.line_width());
-    match check_quickly(input, entry.debug_size as usize, lines, entry.upvalues) {
-        Some(checked) => Ok(checked),
-        None => check_slowly(input, entry.debug_size, lines, entry.upvalues),
-    }
-}
-
-/// Accepts what compilers write, and leaves anything else to [`check_slowly`].
-#[inline(always)]
-fn check_quickly(
-    input: &[u8],
-    size: usize,
-    lines: u64,
-    upvalues: u8,
-) -> Option<(&[u8], Variables<'_>)> {
-    let lines = usize::try_from(lines).ok()?;
-    let names = scan::names_size(input.get(lines..)?, upvalues)?;
-    let (start, rest) = (lines + names, input.get(size..)?);
-    let table = input.get(start..)?;
-    Some((rest, (table, variables::count(table, size.checked_sub(start)?)?)))
-}
-
-#[cold]
-#[inline(never)]
-fn check_slowly(input: &[u8], size: u32, lines: u64, upvalues: u8) -> Parsed<'_, Variables<'_>> {
     match input.split_at_checked(size as usize) {
         // Bytes may be left over: LuaJIT never looks at them.
         Some((section, rest)) => {

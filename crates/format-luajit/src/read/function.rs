@@ -4,10 +4,10 @@ use format_core::internal::Window;
 use format_core::parser::{self, Parsed, fault};
 use format_core::{ErrorKind, Field};
 
-use super::{constant, debug, scan};
+use super::{constant, debug};
 
 /// What is indexed of a function. Positions count from the start of the chunk.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Entry {
     /// The position of its size.
     pub(crate) start: u32,
@@ -46,45 +46,26 @@ impl Entry {
 }
 
 /// Checks the function of `size` bytes at the start of `body`. Its size was read from `start`.
-///
-/// The parts are read from the whole input, so that word-at-a-time readers have room at the end
-/// of a function, and only then held to the declared size.
-#[inline(always)]
-pub(super) fn function<'a, const DEBUG: bool>(
-    start: &'a [u8],
-    body: &'a [u8],
-    size: u32,
-    window: &Window<'a>,
-) -> Parsed<'a, Entry> {
-    // Going on from the declared size lets the processor start on the next function early.
-    match (parts::<DEBUG>(body, window), body.get(size as usize..)) {
-        (Ok((end, entry)), Some(rest)) if end.len() == rest.len() => {
-            Ok((rest, Entry { start: window.position(start), ..entry }))
-        }
-        _ => Err(diagnose::<DEBUG>(start, body, size, window)),
-    }
-}
-
-/// Reads a bad function again within its declared size, to tell where it first goes wrong.
 #[cold]
 #[inline(never)]
-fn diagnose<'a, const DEBUG: bool>(
+pub(super) fn function<'a>(
     start: &'a [u8],
     body: &'a [u8],
     size: u32,
+    has_debug_size: bool,
     window: &Window<'a>,
-) -> parser::Failure {
+) -> Result<Entry, parser::Failure> {
     let declared = body.get(..size as usize);
-    match parts::<DEBUG>(declared.unwrap_or(body), window) {
-        Ok(_) => fault(start, ErrorKind::SizeMismatch, Field::FunctionSize),
-        Err(failure) if declared.is_some() => parser::overrun(failure),
-        Err(failure) => failure,
+    match parts(declared.unwrap_or(body), has_debug_size, window) {
+        Ok(([], entry)) if declared.is_some() => Ok(entry),
+        Ok(_) => Err(fault(start, ErrorKind::SizeMismatch, Field::FunctionSize)),
+        Err(failure) if declared.is_some() => Err(parser::overrun(failure)),
+        Err(failure) => Err(failure),
     }
 }
 
-#[inline(always)]
-fn parts<'a, const DEBUG: bool>(input: &'a [u8], window: &Window<'a>) -> Parsed<'a, Entry> {
-    let (rest, mut entry) = head::<DEBUG>(input)?;
+fn parts<'a>(input: &'a [u8], has_debug_size: bool, window: &Window<'a>) -> Parsed<'a, Entry> {
+    let (rest, mut entry) = head(input, has_debug_size)?;
     entry.code = window.position(rest);
     let (rest, _) = parser::words(entry.words, 4, Field::Code)(rest)?;
     let (rest, _) = parser::words(entry.upvalues.into(), 2, Field::Upvalues)(rest)?;
@@ -100,19 +81,18 @@ fn parts<'a, const DEBUG: bool>(input: &'a [u8], window: &Window<'a>) -> Parsed<
     Ok((rest, entry))
 }
 
-#[inline(always)]
-fn head<const DEBUG: bool>(input: &[u8]) -> Parsed<'_, Entry> {
+pub(super) fn head(input: &[u8], has_debug_size: bool) -> Parsed<'_, Entry> {
     const FIELD: Field = Field::FunctionHeader;
     let (rest, [flags, parameters, frame_size, upvalues]) = parser::array(FIELD)(input)?;
     let mut entry = Entry { flags, parameters, frame_size, upvalues, ..Entry::default() };
     let mut rest = rest;
     (rest, entry.objects) = parser::leb128(FIELD)(rest)?;
     (rest, entry.numbers) = parser::leb128(FIELD)(rest)?;
-    (rest, entry.words) = scan::one_or_two_bytes(rest, FIELD)?;
-    if DEBUG {
-        (rest, entry.debug_size) = scan::one_or_two_bytes(rest, FIELD)?;
+    (rest, entry.words) = parser::leb128(FIELD)(rest)?;
+    if has_debug_size {
+        (rest, entry.debug_size) = parser::leb128(FIELD)(rest)?;
         if entry.debug_size != 0 {
-            (rest, entry.first_line) = scan::one_or_two_bytes(rest, FIELD)?;
+            (rest, entry.first_line) = parser::leb128(FIELD)(rest)?;
             (rest, entry.line_span) = parser::leb128(FIELD)(rest)?;
         }
     }

@@ -1,13 +1,14 @@
 //! The list of functions, and the tree that their child constants make of it.
 
+use format_core::internal::skim::Skim;
 use format_core::internal::{Window, expected_functions};
-use format_core::parser::{Parsed, fault};
+use format_core::parser::{Parsed, fault, leb128};
 use format_core::{ErrorKind, Field, Limits};
 use smallvec::SmallVec;
 
 use super::function::{self, Entry};
 use super::header::Header;
-use super::scan;
+use super::skim;
 
 /// All that is kept of a checked chunk.
 #[derive(Clone, Debug, Default)]
@@ -33,52 +34,85 @@ impl Index {
         }
     }
 
+    #[inline(never)]
     fn functions<'a, const DEBUG: bool>(
         &mut self,
-        mut input: &'a [u8],
+        input: &'a [u8],
         window: &Window<'a>,
         limits: &Limits,
     ) -> Parsed<'a, ()> {
+        let mut skim = Skim::new(window.bytes, window.position(input) as usize);
+        let (mut slots, mut count): (&mut [Entry], usize) = (&mut [], 0);
         loop {
-            let (body, size) = scan::one_or_two_bytes(input, Field::FunctionSize)?;
+            let start = skim.position();
+            let refuse = |kind, field| Err(fault(window.from(start), kind, field));
+            let Some(size) = skim.uneven_varint() else {
+                return leb128(Field::FunctionSize)(window.from(start)).map(|(rest, _)| (rest, ()));
+            };
             if size == 0 {
+                self.entries.truncate(count);
                 // The last function must enclose all the others.
                 return match self.entries.last() {
-                    Some(main) if main.first_descendant == 0 => Ok((body, ())),
-                    _ => Err(fault(input, ErrorKind::InvalidValue, Field::Functions)),
+                    Some(main) if main.first_descendant == 0 => {
+                        Ok((window.from(skim.position()), ()))
+                    }
+                    _ => refuse(ErrorKind::InvalidValue, Field::Functions),
                 };
             }
-            if self.entries.len() >= limits.max_functions() as usize {
-                return Err(fault(input, ErrorKind::TooManyFunctions, Field::Functions));
+            if count >= slots.len() {
+                slots = self.add_slots(window.from(start), limits);
             }
-            let (rest, mut entry) = function::function::<DEBUG>(input, body, size, window)?;
-            if self.adopt_children(&mut entry).is_none() {
-                return Err(fault(input, ErrorKind::InvalidReference, Field::Children));
+            let Some((earlier, [entry, ..])) = slots.split_at_mut_checked(count) else {
+                return refuse(ErrorKind::TooManyFunctions, Field::Functions);
+            };
+            count += 1;
+
+            let end = skim.at.saturating_add(size as usize);
+            let parse = || {
+                let (input, body) = (window.from(start), window.from(skim.position()));
+                function::function(input, body, size, DEBUG, window)
+            };
+            if end > skim.bytes.len() || skim::function::<DEBUG>(skim, end, entry).is_none() {
+                *entry = parse()?;
+            }
+            debug_assert_eq!(parse(), Ok(*entry), "the skimmer and the parser disagree");
+            entry.start = start;
+            if adopt_children(earlier, entry).is_none() {
+                return refuse(ErrorKind::InvalidReference, Field::Children);
             }
             if entry.height > limits.max_depth() {
-                return Err(fault(input, ErrorKind::TooDeep, Field::Children));
+                return refuse(ErrorKind::TooDeep, Field::Children);
             }
-            if self.entries.len() == self.entries.inline_size() {
-                self.entries.reserve(expected_functions(input));
-            }
-            self.entries.push(entry);
-            input = rest;
+            skim.at = end;
         }
     }
 
-    /// Each child constant claims the newest function that has no parent yet. That is the one just
-    /// before the descendants of the child claimed last, so no stack is needed.
-    #[inline(always)]
-    fn adopt_children(&mut self, parent: &mut Entry) -> Option<()> {
-        let entries = self.entries.as_mut_slice();
-        let (mut start, mut sibling, mut height) = (entries.len() as u32, 0, 0);
-        for _ in 0..parent.children {
-            let id = start.checked_sub(1)?;
-            let child = entries.get_mut(id as usize)?;
-            child.next_sibling = sibling;
-            (start, sibling, height) = (child.first_descendant, id, child.height.max(height));
+    /// Filling slots is much quicker than pushing entries one by one.
+    #[inline(never)]
+    fn add_slots(&mut self, rest: &[u8], limits: &Limits) -> &mut [Entry] {
+        const STEP: usize = 16;
+        let entries = &mut self.entries;
+        if entries.len() == entries.inline_size() {
+            entries.reserve_exact(expected_functions(rest).max(STEP));
         }
-        (parent.first_descendant, parent.first_child, parent.height) = (start, sibling, height + 1);
-        Some(())
+        let wanted = if entries.is_empty() { entries.inline_size() } else { STEP };
+        let allowed = limits.max_functions() as usize - entries.len();
+        entries.extend_from_slice(&[Entry::default(); STEP][..wanted.min(allowed)]);
+        entries
     }
+}
+
+/// Each child constant claims the newest function that has no parent yet. That is the one just
+/// before the descendants of the child claimed last, so no stack is needed.
+#[inline(always)]
+fn adopt_children(entries: &mut [Entry], parent: &mut Entry) -> Option<()> {
+    let (mut start, mut sibling, mut height) = (entries.len() as u32, 0, 0);
+    for _ in 0..parent.children {
+        let id = start.checked_sub(1)?;
+        let child = entries.get_mut(id as usize)?;
+        child.next_sibling = sibling;
+        (start, sibling, height) = (child.first_descendant, id, child.height.max(height));
+    }
+    (parent.first_descendant, parent.first_child, parent.height) = (start, sibling, height + 1);
+    Some(())
 }

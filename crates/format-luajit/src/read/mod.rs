@@ -5,11 +5,10 @@ pub(crate) mod debug;
 mod function;
 mod header;
 mod index;
-mod scan;
-mod variables;
+pub(crate) mod skim;
 
 use format_core::Error;
-use format_core::internal::{Numbering, Settings, Window};
+use format_core::internal::{Numbering, OpcodeTable, Settings, Window};
 
 pub(crate) use function::Entry;
 pub(crate) use header::Header;
@@ -18,6 +17,7 @@ pub(crate) use index::Index;
 use crate::{Chunk, SIGNATURE, Version, opcode};
 
 /// Reads the chunk at `settings.start`, as `version` if one is given.
+#[inline(always)]
 pub fn read<'a>(
     input: &'a [u8],
     settings: &Settings<'_>,
@@ -27,12 +27,14 @@ pub fn read<'a>(
     if !settings.any_signature {
         header::check_signature(&window, settings)?;
     }
-    settings.read_past_signature(SIGNATURE.len(), |signature| {
-        read_after(signature, window, settings, version)
-    })
+    settings.read_past_signature(
+        SIGNATURE.len(),
+        #[inline(always)]
+        |signature| read_after(signature, window, settings, version),
+    )
 }
 
-#[inline]
+#[inline(always)]
 fn read_after<'a>(
     signature: usize,
     window: Window<'a>,
@@ -40,19 +42,31 @@ fn read_after<'a>(
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
     let (rest, header) = header::header(&window, signature, settings, version)?;
-    let stock = opcode::stock(header.version, header.has_two_slot_frames());
-    let mut chunk =
-        Chunk { window, header, index: Index::default(), numbering: Numbering::Stock(stock) };
+    let numbering = Numbering::Stock(stock_opcodes(&header));
+    let mut chunk = Chunk { window, header, index: Index::default(), numbering };
+    fill(&mut chunk, rest, settings)?;
+    Ok(chunk)
+}
+
+#[inline]
+fn stock_opcodes(header: &Header<'_>) -> &'static OpcodeTable {
+    opcode::stock(header.version, header.has_two_slot_frames())
+}
+
+/// Fills the chunk in place: its index is too large to move about.
+#[inline(never)]
+fn fill<'a>(chunk: &mut Chunk<'a>, rest: &'a [u8], settings: &Settings<'_>) -> Result<(), Error> {
+    let Chunk { window, header, .. } = *chunk;
     let (rest, ()) = (chunk.index.fill(rest, &window, &header, &settings.limits))
         .map_err(|failure| window.error(failure, &settings.limits))?;
     chunk.window.close(window.position(rest));
 
-    let count = chunk.index.entries.len() as u32;
+    let (stock, count) = (stock_opcodes(&header), chunk.index.entries.len() as u32);
     chunk.numbering = match settings.map_unless_multiplied() {
         Some(map) => Numbering::custom(stock, map, window.start())?,
         None => Numbering::detect(stock, None, count, count - 1, |id, table| {
             chunk.indexed(id).code_under(table)
         }),
     };
-    Ok(chunk)
+    Ok(())
 }

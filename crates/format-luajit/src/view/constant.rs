@@ -5,8 +5,8 @@ use core::fmt;
 use format_core::internal::{Origin, advance};
 use format_core::{Field, FunctionId, Str, counted_iterator, parser};
 
-use crate::read::Entry;
 use crate::read::constant::{self as read, Number, STRING_TAG, object_tag};
+use crate::read::{Entry, skim};
 use crate::{Function, Table};
 
 /// A constant of a function.
@@ -80,7 +80,9 @@ impl<'c, 'a> Constants<'c, 'a> {
                 Constant::Function(FunctionId::new(child))
             }
             object_tag::TABLE => {
-                Constant::Table(Table::new(advance(rest, read::table)?, self.origin))
+                let parts;
+                (*rest, parts) = skim::table(rest).or_else(|| read::table(rest).ok())?;
+                Constant::Table(Table::new(parts, self.origin))
             }
             object_tag::INT64 => Constant::Int64(advance(rest, halves)? as i64),
             object_tag::UINT64 => Constant::UInt64(advance(rest, halves)?),

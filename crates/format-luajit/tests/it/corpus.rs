@@ -14,7 +14,7 @@ fn functions_tile_the_chunk_and_fit_their_opcodes() {
         for function in chunk.functions() {
             assert_eq!(function.offset(), end, "{path:?}");
             end += function.bytes().len();
-            assert_eq!(function.code_under(chunk.opcodes()).misfits(usize::MAX).0, 0, "{path:?}");
+            assert_eq!(function.code_under(chunk.opcodes()).misfits(u32::MAX).0, 0, "{path:?}");
         }
         assert_eq!(end + 1, bytes.len(), "{path:?}");
     }

@@ -3,11 +3,13 @@
 use alloc::vec::Vec;
 
 use format_core::internal::Window;
+use format_core::internal::skim::{opaque, unlikely};
 use format_core::parser::{Parsed, byte, bytes, fault, leb128, room};
 use format_core::{Error, ErrorKind, Field, Limits};
+use smallvec::SmallVec;
 
 use super::function::{Scope, function};
-use super::{Index, name, reference};
+use super::{Index, Notes, name, reference, skim};
 use crate::Chunk;
 use crate::version::Dialect;
 
@@ -47,13 +49,56 @@ fn tables<'a>(
     if count > limits.max_functions() {
         return Err(fault(at, ErrorKind::TooManyFunctions, Field::Functions));
     }
-    index.functions.reserve_exact(count.min(TRUSTED_COUNT) as usize);
-    for functions in 0..count {
-        let scope = Scope { dialect, strings, functions };
-        (rest, ()) = function(rest, window, scope, index)?;
-    }
+    (rest, ()) = functions(rest, window, Scope { dialect, strings, functions: count }, index)?;
     (rest, index.main) = reference(rest, count, Field::Main)?;
     Ok((rest, ()))
+}
+
+/// Reads as many functions as `all` has.
+#[inline(never)]
+fn functions<'a>(
+    input: &'a [u8],
+    window: &Window<'a>,
+    all: Scope,
+    index: &mut Index,
+) -> Parsed<'a, ()> {
+    let (mut at, mut scope) = (window.position(input), Scope { functions: 0, ..all });
+    let strings = skim::Strings::new(all.strings);
+    while scope.functions < all.functions {
+        for entry in add_slots(&mut index.functions, all.functions) {
+            if skim::function(window.bytes, at as usize, scope, &strings, entry).is_none() {
+                match function(window.from(at), window, scope, &mut index.notes) {
+                    Ok((_, read)) => *entry = read,
+                    Err(failure) => {
+                        index.functions.truncate(scope.functions as usize);
+                        return Err(failure);
+                    }
+                }
+            }
+            debug_assert_eq!(
+                function(window.from(at), window, scope, &mut Notes::default()).map(|read| read.1),
+                Ok(*entry),
+                "the skimmer and the parser disagree"
+            );
+            (at, scope.functions) = (entry.end, scope.functions + 1);
+        }
+    }
+    Ok((window.from(at), ()))
+}
+
+/// Adds slots, towards `all` of them, and gives the new ones. Filling slots is much quicker than
+/// pushing entries one by one.
+#[inline(always)]
+fn add_slots<A>(entries: &mut SmallVec<A>, all: u32) -> &mut [A::Item]
+where
+    A: smallvec::Array<Item: Copy + Default>,
+{
+    let (done, all) = (entries.len(), all as usize);
+    if done > 0 {
+        entries.reserve_exact(all - done);
+    }
+    entries.resize(all.min(done + TRUSTED_COUNT as usize), A::Item::default());
+    &mut entries[done..]
 }
 
 #[inline(always)]
@@ -62,33 +107,29 @@ pub(super) fn after_header<'a>(window: &Window<'a>, dialect: Dialect) -> &'a [u8
 }
 
 #[inline(always)]
-pub(crate) fn string(input: &[u8]) -> Parsed<'_, &[u8]> {
+pub(super) fn string(input: &[u8]) -> Parsed<'_, &[u8]> {
     let (rest, length) = leb128(Field::StringTable)(input)?;
     bytes(length.into(), Field::StringTable)(rest)
 }
 
 #[inline(never)]
 fn strings<'a>(input: &'a [u8], window: &Window<'a>, index: &mut Index) -> Parsed<'a, u32> {
-    let (mut rest, count) = leb128(Field::StringTable)(input)?;
+    let (rest, count) = leb128(Field::StringTable)(input)?;
     room(count, 1, Field::StringTable)(rest)?;
-    let (mut done, all) = (0, count as usize);
-    while done < all {
-        if done > 0 {
-            index.strings.reserve_exact(all - done);
-        }
-        // Filling slots is much quicker than pushing them one by one.
-        index.strings.resize(all.min(done + TRUSTED_COUNT as usize), 0);
-        for position in &mut index.strings[done..] {
-            *position = window.position(rest);
-            rest = match rest.first_chunk::<128>() {
-                // With room for the longest string of a one-byte length, nothing else needs a check.
-                Some(&[length @ ..0x80, ..]) => &rest[1 + usize::from(length)..],
-                _ => string(rest)?.0,
+    let (bytes, mut at, one) = (window.bytes, window.position(rest) as usize, opaque(1));
+    while index.strings.len() < count as usize {
+        for position in add_slots(&mut index.strings, count) {
+            *position = at as u32;
+            at = match bytes.get(at).map(|&length| (length, at + one + usize::from(length))) {
+                Some((..0x80, next)) if next < bytes.len() => next,
+                _ => {
+                    unlikely();
+                    window.position(string(window.from(at as u32))?.0) as usize
+                }
             };
         }
-        done = index.strings.len();
     }
-    Ok((rest, count))
+    Ok((window.from(at as u32), count))
 }
 
 /// Pairs of a number from 1 and a name, up to a zero. Gives their count.

@@ -4,7 +4,6 @@ use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide
 use format_core::{ConstantIndex, ErrorKind, Field};
 
 use super::function::Scope;
-use super::skim::{self, Bound};
 use super::{Notes, reference};
 use crate::{ClassShape, Import, TableEntry, TableShape};
 
@@ -27,29 +26,12 @@ pub(crate) mod tag {
 const FIELD: Field = Field::Constants;
 
 /// Gives the number of constants.
-#[inline(always)]
 pub(super) fn check<'a>(input: &'a [u8], scope: Scope, notes: &mut Notes) -> Parsed<'a, u32> {
     let (rest, count) = leb128(FIELD)(input)?;
-    let (strings, functions) = (Bound::new(scope.strings), Bound::new(scope.functions));
-    let quick = |word: u64| {
-        let (tag, value) = (word as u8, word >> 8);
-        // Most constants are strings, and a test predicts better than a jump through a table.
-        if let Some(length) = strings.tagged_number(word, tag::STRING) {
-            return Some(length);
-        }
-        match tag {
-            tag::NUMBER => Some(9),
-            tag::IMPORT => Import::from_packed(value as u32).fits(count).then_some(5),
-            tag::CLOSURE => functions.index(value).map(|length| length + 1),
-            _ => None,
-        }
-    };
-    let exact = move |input| check_one(input, count, scope, notes);
-    let (rest, ()) = skim::table(rest, count, FIELD, quick, exact)?;
+    let (rest, _) = table(count, FIELD, |input| check_one(input, count, scope, notes))(rest)?;
     Ok((rest, count))
 }
 
-#[inline(always)]
 fn check_one<'a>(input: &'a [u8], count: u32, scope: Scope, notes: &mut Notes) -> Parsed<'a, ()> {
     let (rest, tag) = byte(FIELD)(input)?;
     let rest = match tag {
@@ -74,7 +56,6 @@ fn check_one<'a>(input: &'a [u8], count: u32, scope: Scope, notes: &mut Notes) -
 }
 
 /// A string constant must name a string: the loader would make a null one of 0.
-#[inline(always)]
 fn string(input: &[u8], strings: u32) -> Parsed<'_, ()> {
     match leb128(Field::String)(input)? {
         (rest, number) if number.wrapping_sub(1) < strings => Ok((rest, ())),
@@ -82,7 +63,6 @@ fn string(input: &[u8], strings: u32) -> Parsed<'_, ()> {
     }
 }
 
-#[inline(always)]
 fn import(input: &[u8], constants: u32) -> Parsed<'_, ()> {
     let (rest, path) = array(FIELD)(input)?;
     if Import::from_packed(u32::from_le_bytes(path)).fits(constants) {
@@ -99,24 +79,11 @@ pub(crate) fn integer(input: &[u8]) -> Parsed<'_, i64> {
     Ok((rest, if negative != 0 { magnitude.wrapping_neg() } else { magnitude } as i64))
 }
 
-#[inline(always)]
-pub(crate) fn table_shape(
-    input: &[u8],
-    has_values: bool,
-    constants: u32,
-) -> Parsed<'_, TableShape<'_>> {
+fn table_shape(input: &[u8], has_values: bool, constants: u32) -> Parsed<'_, TableShape<'_>> {
     let (rest, count) = leb128(Field::Table)(input)?;
-    let keys = Bound::new(constants);
-    let quick = |word: u64| {
-        let key = keys.index(word)?;
-        if !has_values {
-            return Some(key);
-        }
-        (i64::from((word >> (8 * key)) as i32) < i64::from(constants)).then_some(key + 4)
-    };
-    let exact = move |input| table_entry(input, has_values, constants);
-    let (after, ()) = skim::table(rest, count, Field::Table, quick, exact)?;
-    Ok((after, TableShape { entries: &rest[..rest.len() - after.len()], count, has_values }))
+    let entry = |input| table_entry(input, has_values, constants);
+    let (rest, entries) = table(count, Field::Table, entry)(rest)?;
+    Ok((rest, TableShape { entries, count, has_values }))
 }
 
 #[inline(always)]

@@ -1,11 +1,11 @@
 //! Lines, locals and upvalue names.
 
 use format_core::internal::advance;
-use format_core::parser::{Parsed, byte, bytes, fault, leb128, words};
+use format_core::internal::skim::Skim;
+use format_core::parser::{Parsed, byte, bytes, fault, leb128, table, words};
 use format_core::{ErrorKind, Field};
 
 use super::name;
-use super::skim::{self, Bound};
 
 /// A line table as it is stored. Both lists hold differences from the entry before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,26 +54,22 @@ fn local(input: &[u8], strings: u32) -> Parsed<'_, StoredLocal> {
 /// Takes the next local off checked bytes.
 #[inline(always)]
 pub(crate) fn take_local(rest: &mut &[u8]) -> Option<StoredLocal> {
-    if let Some(mut word) = rest.first_chunk().copied().map(u64::from_le_bytes)
-        && skim::long_varints(word) == 0
-    {
-        let [name, start, end] = [(); 3].map(|()| skim::take_short(&mut word));
-        *rest = &rest[name.1 + start.1 + end.1 + 1..];
-        return Some(StoredLocal {
-            name: name.0,
-            start: start.0,
-            end: end.0,
-            register: word as u8,
-        });
+    let short = |bytes: &[u8; 16]| {
+        let mut skim = Skim::new(bytes, 0);
+        let (name, start, end) = (skim.uneven_varint()?, skim.varint()?, skim.varint()?);
+        Some((StoredLocal { name, start, end, register: skim.byte()? }, skim.at))
+    };
+    match rest.first_chunk().and_then(short) {
+        Some((local, length)) => {
+            *rest = &rest[length..];
+            Some(local)
+        }
+        None => advance(rest, |input| local(input, u32::MAX)),
     }
-    advance(rest, |input| local(input, u32::MAX))
 }
 
 #[inline(always)]
 pub(super) fn check_locals(input: &[u8], strings: u32) -> Parsed<'_, ()> {
     let (rest, count) = leb128(Field::Locals)(input)?;
-    let names = Bound::new(strings.saturating_add(1));
-    let mut runs = skim::Runs::<3>::new();
-    let quick = |word| names.index(word).and(runs.length(word)).map(|length| length + 1);
-    skim::table(rest, count, Field::Locals, quick, move |input| local(input, strings))
+    table(count, Field::Locals, |input| local(input, strings))(rest).map(|(rest, _)| (rest, ()))
 }

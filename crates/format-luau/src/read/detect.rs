@@ -11,6 +11,7 @@ use crate::{Chunk, Function, Version};
 
 /// Reads the input at `settings.start` if it is convincingly Luau, whole or damaged. Anything else
 /// is [`ErrorKind::Unrecognized`], with `needed_len` if more input could change the verdict.
+#[inline(always)]
 pub fn detect<'a>(input: &'a [u8], settings: &Settings<'_>) -> Result<Chunk<'a>, Error> {
     let window = Window::new(input, settings);
     let Some(dialect) = known_dialect(window.bytes) else {
@@ -33,7 +34,7 @@ fn known_dialect(bytes: &[u8]) -> Option<Dialect> {
     }
 }
 
-#[inline]
+#[inline(never)]
 fn recognise(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
     if let Err(error) = quirks::read_best(chunk, &settings.limits) {
         return Err(damaged_or_foreign(chunk, error));

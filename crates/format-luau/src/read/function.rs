@@ -4,7 +4,7 @@ use format_core::internal::Window;
 use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide, table, words};
 use format_core::{ConstantIndex, ErrorKind, Field, Pc};
 
-use super::{Index, constants, debug, name, reference, references, types};
+use super::{Notes, constants, debug, name, reference, references, types};
 use crate::FeedbackSlot;
 use crate::version::Dialect;
 
@@ -15,7 +15,7 @@ pub(crate) const CALL_SLOT: u8 = 0;
 pub(crate) const CONSTRUCT_SLOT: u8 = 1;
 
 /// Where the parts of a function start. The constants follow the code.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Entry {
     pub(crate) header: u32,
     pub(crate) code: u32,
@@ -40,14 +40,14 @@ pub(super) struct Scope {
     pub(super) functions: u32,
 }
 
-/// Checks a function and adds it to the index.
-#[inline(always)]
+#[cold]
+#[inline(never)]
 pub(super) fn function<'a>(
     input: &'a [u8],
     window: &Window<'a>,
     scope: Scope,
-    index: &mut Index,
-) -> Parsed<'a, ()> {
+    notes: &mut Notes,
+) -> Parsed<'a, Entry> {
     let version = scope.dialect.version;
     let (body, size) =
         if version.has_sizes() { leb128(Field::FunctionSize)(input)? } else { (input, 0) };
@@ -57,7 +57,7 @@ pub(super) fn function<'a>(
     let (rest, word_count) = leb128(Field::Code)(rest)?;
     let code = window.position(rest);
     let (rest, _) = words(word_count, 4, Field::Code)(rest)?;
-    let (rest, constant_count) = constants::check(rest, scope, &mut index.notes)?;
+    let (rest, constant_count) = constants::check(rest, scope, notes)?;
 
     let children = window.position(rest);
     let (mut rest, ()) = references(rest, scope.functions, Field::Children)?;
@@ -89,15 +89,14 @@ pub(super) fn function<'a>(
             return Err(fault(rest, ErrorKind::SizeMismatch, Field::FunctionSize));
         }
         (rest, _) = bytes(u64::from(size) - used as u64, Field::FunctionSize)(rest)?;
-        index.notes.leftovers = true;
+        notes.leftovers = true;
     }
     let (words, end) = (word_count, window.position(rest));
     #[rustfmt::skip]
     let entry = Entry {
         header, code, words, children, line_defined, lines, variables, upvalue_names, feedback, end,
     };
-    index.functions.push(entry);
-    Ok((rest, ()))
+    Ok((rest, entry))
 }
 
 /// Gives the flags.

@@ -13,13 +13,12 @@ pub(crate) mod types;
 use alloc::format;
 
 use format_core::internal::{Numbering, Settings, Window};
-use format_core::parser::{Parsed, fault, leb128};
+use format_core::parser::{Parsed, fault, leb128, table};
 use format_core::{Error, ErrorKind, Field};
 use smallvec::SmallVec;
 
 use crate::version::Dialect;
 use crate::{Chunk, Version};
-pub(crate) use chunk::string;
 pub use detect::detect;
 
 /// All that the pass keeps. Positions count from the chunk's first byte.
@@ -118,9 +117,7 @@ pub(crate) fn reference(input: &[u8], end: u32, field: Field) -> Parsed<'_, u32>
 #[inline(always)]
 fn references(input: &[u8], end: u32, field: Field) -> Parsed<'_, ()> {
     let (rest, count) = leb128(field)(input)?;
-    let bound = skim::Bound::new(end);
-    let exact = move |input| reference(input, end, field);
-    skim::table(rest, count, field, |word| bound.index(word), exact)
+    table(count, field, |input| reference(input, end, field))(rest).map(|(rest, _)| (rest, ()))
 }
 
 /// The number of one of `strings` strings, counted from 1, or 0 for none.

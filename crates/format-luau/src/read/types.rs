@@ -1,9 +1,8 @@
 //! A function's type information.
 
-use format_core::parser::{Parsed, array, bytes, fault, leb128};
+use format_core::parser::{Parsed, array, bytes, fault, leb128, table};
 use format_core::{ErrorKind, Field, Pc, Register};
 
-use super::skim;
 use crate::{Type, TypeInfo, TypedLocal};
 
 const FIELD: Field = Field::TypeInfo;
@@ -23,12 +22,8 @@ pub(super) fn check(input: &[u8], types_version: u8) -> Parsed<'_, ()> {
     }
     let mismatch = || fault(block, ErrorKind::SizeMismatch, FIELD);
     let info = parts(block, types_version).ok_or_else(mismatch)?;
-    // Skimming looks past an entry's end, so it is given more than the block.
-    let locals = &input[input.len() - rest.len() - info.locals.len()..];
-    let mut runs = skim::Runs::<2>::new();
-    let quick = |word| runs.length(word >> 16).map(|length| length + 2);
-    match skim::table(locals, info.local_count, FIELD, quick, typed_local) {
-        Ok((end, ())) if end.len() == rest.len() => Ok((rest, ())),
+    match table(info.local_count, FIELD, typed_local)(info.locals) {
+        Ok(([], _)) => Ok((rest, ())),
         _ => Err(mismatch()),
     }
 }

@@ -2,14 +2,15 @@
 
 use core::fmt;
 
+use format_core::internal::skim::Skim;
 use format_core::internal::{Numbering, OpcodeTable, Window, advance};
 use format_core::parser::byte;
 use format_core::{Field, FunctionId, Str, Variant, counted_iterator};
 
 use super::varint;
 use crate::opcode::Tables;
+use crate::read::Index;
 use crate::read::function::Entry;
-use crate::read::{Index, string};
 use crate::version::Dialect;
 use crate::{Function, Type, Version};
 
@@ -147,7 +148,9 @@ impl<'a> StringTable<'_, 'a> {
     #[inline(always)]
     pub(crate) fn get(self, number: u32) -> Option<Str<'a>> {
         let position = *self.positions.get((number as usize).wrapping_sub(1))?;
-        let (_, bytes) = string(self.window.bytes.get(position as usize..)?).ok()?;
+        let mut skim = Skim::new(self.window.bytes, position as usize);
+        let length = skim.varint()? as usize;
+        let bytes = skim.bytes.get(skim.at..skim.at + length)?;
         Some(self.window.origin.string(bytes))
     }
 }

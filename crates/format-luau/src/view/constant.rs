@@ -1,13 +1,14 @@
 //! Constants.
 
+use format_core::internal::skim::Skim;
 use format_core::internal::{advance, widen};
 use format_core::parser::{array, byte, bytes};
 use format_core::{Field, FunctionId, Str, counted_iterator};
 
 use super::chunk::StringTable;
 use super::varint;
-use crate::read::constants::{class_shape, integer, table_shape, tag};
-use crate::read::skim::{long_varints, take_short};
+use crate::read::constants::{class_shape, integer, tag};
+use crate::read::skim;
 use crate::{ClassShape, Import, TableShape};
 
 /// A constant of a function.
@@ -78,17 +79,11 @@ const FIELD: Field = Field::Constants;
 /// strings, and a test for them predicts better than a jump through a table.
 #[inline(always)]
 fn string_number(rest: &mut &[u8]) -> Option<u32> {
-    // Several fields follow a function's constants, so there are always four bytes.
-    let word = u64::from(u32::from_le_bytes(*rest.first_chunk()?));
-    if word as u8 != tag::STRING {
-        return None;
-    }
-    *rest = &rest[1..];
-    if long_varints(word) & 0x8000 != 0 {
-        return varint(rest);
-    }
-    let (number, length) = take_short(&mut (word >> 8));
-    *rest = &rest[length..];
+    // Several fields follow a function's constants, so there are always six bytes.
+    let mut skim = Skim::new(rest.first_chunk::<6>()?, 0);
+    let number =
+        skim.byte().filter(|&tag| tag == tag::STRING).and_then(|_| skim.uneven_varint())?;
+    *rest = &rest[skim.at..];
     Some(number)
 }
 
@@ -125,7 +120,12 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
         }
         tag::TABLE | tag::TABLE_WITH_VALUES => {
             let has_values = tag == tag::TABLE_WITH_VALUES;
-            Constant::Table(advance(rest, |input| table_shape(input, has_values, u32::MAX))?)
+            let mut skim = Skim::new(rest, 0);
+            let (count, start) = (skim.varint()?, skim.at);
+            skim::shape(&mut skim, count, has_values, u32::MAX)?;
+            let entries = rest.get(start..skim.at)?;
+            *rest = &rest[skim.at..];
+            Constant::Table(TableShape { entries, count, has_values })
         }
         tag::CLOSURE => Constant::Function(FunctionId::new(varint(rest)?)),
         tag::VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(16, FIELD))? }),

@@ -63,6 +63,13 @@ impl Iterator for Lines<'_> {
 
     #[inline]
     fn fold<T, F: FnMut(T, u32) -> T>(mut self, mut sum: T, mut add: F) -> T {
+        // Runs of a few words are not worth a loop each.
+        if self.later.gap_log2 < 4 {
+            for line in self {
+                sum = add(sum, line);
+            }
+            return sum;
+        }
         loop {
             sum = self.run.clone().fold(sum, |sum, &step| add(sum, self.step(step)));
             if self.start_run().is_none() {

@@ -12,7 +12,7 @@ fn every_chunk_is_detected_whole_and_stock() {
         let stripped = path.to_str().unwrap().ends_with("-stripped.luac");
         assert_eq!(chunk.is_stripped(), stripped, "{path:?}");
         for function in chunk.functions() {
-            assert_eq!(function.code_under(chunk.opcodes()).misfits(usize::MAX).0, 0, "{path:?}");
+            assert_eq!(function.code_under(chunk.opcodes()).misfits(u32::MAX).0, 0, "{path:?}");
             assert_eq!(function.leftover(), [], "{path:?}");
         }
     }

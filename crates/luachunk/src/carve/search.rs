@@ -127,7 +127,7 @@ impl Carver<'_> {
         limits: Limits,
     ) -> Result<Chunk<'a>, Error> {
         let settings = Settings { start, limits, any_signature: false, ..self.options.settings };
-        read_as(format, input, &settings, self.options.version)
+        read_as(Some(format), input, &settings, self.options.version)
     }
 }
 

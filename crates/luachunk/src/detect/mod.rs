@@ -12,18 +12,20 @@ use crate::{Chunk, Format, Options, Version};
 
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
-#[inline]
 pub(crate) fn read<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
-    let options = &match options.format {
-        // A first line must not pass for part of a changed signature.
-        Some(_) => options.at(past_first_line(input, options.settings.start)),
-        None => *options,
-    };
-    let mut result = read_here(input, options);
-    if let Err(error) = result {
-        result = read_on(input, options, error);
+    if options.format.is_some() {
+        return read_named(input, options);
     }
-    result
+    let settings = Settings { any_signature: false, ..options.settings };
+    let format = signed_format(&input[settings.start..]);
+    read_or_else(format, input, &settings, None, |error| read_on(input, options, error))
+}
+
+#[inline(never)]
+fn read_named<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
+    // A first line must not pass for part of a changed signature.
+    let options = &options.at(past_first_line(input, options.settings.start));
+    read_here(input, options).or_else(|error| read_on(input, options, error))
 }
 
 /// The format whose stock signature `bytes` start with.
@@ -43,46 +45,65 @@ pub(crate) fn starts_like_luau(bytes: &[u8]) -> bool {
 }
 
 /// Reads a chunk that starts exactly at the options' offset.
-#[inline]
 pub(crate) fn read_here<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
-    let settings = &options.settings;
-    match options.format.or_else(|| signed_format(&input[settings.start..])) {
-        Some(format) => {
-            let settings = Settings { any_signature: options.format.is_some(), ..*settings };
-            read_as(format, input, &settings, options.version)
-        }
-        #[cfg(feature = "luau")]
-        None => format_luau::detect(input, settings).map(Chunk::Luau),
-        #[cfg(not(feature = "luau"))]
-        None => Err(Error::new(ErrorKind::Unrecognized, Field::Signature, settings.start)),
-    }
+    let settings = Settings { any_signature: options.format.is_some(), ..options.settings };
+    let format = options.format.or_else(|| signed_format(&input[settings.start..]));
+    read_as(format, input, &settings, options.version)
 }
 
-#[inline]
+/// Without a format, the input is read if it is convincingly Luau.
+#[inline(never)]
 pub(crate) fn read_as<'a>(
-    format: Format,
+    format: Option<Format>,
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
+    read_or_else(format, input, settings, version, Err)
+}
+
+/// Each arm calls `recover` itself, which saves a copy of the chunk and its inline index.
+#[inline(always)]
+fn read_or_else<'a>(
+    format: Option<Format>,
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+    recover: impl FnOnce(Error) -> Result<Chunk<'a>, Error>,
+) -> Result<Chunk<'a>, Error> {
+    macro_rules! wrap {
+        ($variant:ident, $result:expr) => {
+            match $result {
+                Ok(chunk) => Ok(Chunk::$variant(chunk)),
+                Err(error) => recover(error),
+            }
+        };
+    }
     macro_rules! read {
         ($reader:ident, $variant:ident) => {{
             #[allow(irrefutable_let_patterns)]
             let version =
                 version.and_then(|v| if let Version::$variant(v) = v { Some(v) } else { None });
-            $reader::read(input, settings, version).map(Chunk::$variant)
+            wrap!($variant, $reader::read(input, settings, version))
         }};
     }
+    let error = |kind| Error::new(kind, Field::Signature, settings.start);
     match format {
         #[cfg(feature = "lua5x")]
-        Format::Lua => read!(format_lua5x, Lua),
+        Some(Format::Lua) => read!(format_lua5x, Lua),
         #[cfg(feature = "luajit")]
-        Format::LuaJit => read!(format_luajit, LuaJit),
+        Some(Format::LuaJit) => read!(format_luajit, LuaJit),
         #[cfg(feature = "luau")]
-        Format::Luau => read!(format_luau, Luau),
+        Some(Format::Luau) => read!(format_luau, Luau),
+        #[cfg(feature = "luau")]
+        None => wrap!(Luau, format_luau::detect(input, settings)),
+        #[cfg(not(feature = "luau"))]
+        None => recover(error(ErrorKind::Unrecognized)),
         #[allow(unreachable_patterns)]
-        _ => Err(Error::new(ErrorKind::FormatDisabled, Field::Signature, settings.start)
-            .with_detail(if format == Format::Lua { "lua5x" } else { format.name() })),
+        Some(format) => {
+            let feature = if format == Format::Lua { "lua5x" } else { format.name() };
+            recover(error(ErrorKind::FormatDisabled).with_detail(feature))
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use crate::{Format, Function, Version};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant)] // Boxing would cost the allocation that the inline index saves.
+#[repr(u8)] // With its tag in a variant's spare bits, `?` would copy the inline index twice.
 pub enum Chunk<'a> {
     /// A chunk of PUC Lua.
     #[cfg(feature = "lua5x")]
