@@ -3,7 +3,7 @@
 //! Only a byte's class matters. Each state is the place of a byte in a table's row, and that byte
 //! holds the next state, so a step is one shift. Its top two bits count the variables that end.
 
-use core::hint::black_box;
+use wide::{i8x16, u8x16};
 
 use crate::read::debug::HIDDEN_NAMES;
 
@@ -21,8 +21,8 @@ const BETWEEN: u8 = 56;
 const ONE_VARIABLE: u8 = 64;
 
 // The classes of bytes. The one that is left out, 2, is any other below 0x80.
-const ZERO: usize = 0;
-const HIDDEN: usize = 1;
+const HIDDEN: usize = 0;
+const ZERO: usize = 1;
 const HIGH: usize = 3;
 
 const fn step(state: u8, class: usize) -> u8 {
@@ -59,15 +59,11 @@ static STEPS: [u64; 256] = {
 /// The classes of 16 bytes, two bits to each and the first one's lowest.
 #[inline(always)]
 fn classes(block: &[u8; 16]) -> u32 {
-    let letter = HIDDEN_NAMES.len() as u8 + 1;
-    let mut classes = [0; 16];
-    for (class, &byte) in classes.iter_mut().zip(block) {
-        *class = u8::from(byte > 0) + u8::from(byte >= letter) + (byte >> 7);
-    }
-    // Without the black box, the loop above would be merged into this step and not vectorised.
-    let fours = black_box(&classes).as_chunks::<4>().0;
-    let pack = |n: usize| (u32::from_le_bytes(fours[n]).wrapping_mul(0x0104_1040) >> 24) as u8;
-    u32::from_le_bytes(core::array::from_fn(pack))
+    let bytes = u8x16::from_array(*block);
+    let zero_or_high = i8x16::ONE.simd_gt(bytes.cast_signed()).cast_unsigned();
+    let above_hidden = bytes.saturating_add(u8x16::splat(0x7F - HIDDEN_NAMES.len() as u8));
+    zero_or_high.interleave_low(above_hidden).to_bitmask()
+        | zero_or_high.interleave_high(above_hidden).to_bitmask() << 16
 }
 
 /// The number of variables, if their table starts at `start` and ends inside `bytes`.
