@@ -179,8 +179,15 @@ impl Code<'_> {
     /// Compilers end every function with a return or a tail call, or in Luau a jump back.
     #[inline]
     fn ends_properly(&self) -> bool {
-        let last = self.words.checked_sub(1).and_then(|pc| self.instructions.at(pc));
-        last.is_some_and(|last| match last.operation().flow() {
+        let Some(pc) = self.words.checked_sub(1) else { return false };
+        let returns = self.instructions.row_at(pc).is_some_and(|(info, ..)| info.returns);
+        debug_assert!(!returns || self.never_falls_through(pc));
+        returns || self.never_falls_through(pc)
+    }
+
+    #[inline(never)]
+    fn never_falls_through(&self, pc: u32) -> bool {
+        self.instructions.at(pc).is_some_and(|last| match last.operation().flow() {
             Flow::Exit => true,
             Flow::Jump(target) => (0..self.words as i32).contains(&target),
             Flow::Next | Flow::Branch(_) => false,

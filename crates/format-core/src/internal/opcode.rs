@@ -222,6 +222,7 @@ impl WordFormat {
             runtime_only: false,
             depends_on_its_place: jumps,
             stands_alone: number != ABSENT && !jumps,
+            returns: false,
             ranges: [Ranged::of(slots[0]), Ranged::of(slots[1]), Ranged::of(slots[2])],
             format: self,
             slots,
@@ -257,6 +258,8 @@ pub struct OpInfo {
     pub(super) depends_on_its_place: bool,
     /// Compilers write it, and its operands alone say whether it is sound.
     pub(super) stands_alone: bool,
+    /// A promise that it leaves the function, which saves asking for its operation.
+    pub(super) returns: bool,
     pub(super) ranges: [Ranged; 3],
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
@@ -323,6 +326,10 @@ impl OpInfo {
     /// Compilers leave something in `field`, which the virtual machine ignores.
     pub const fn ignoring(self, field: Bits) -> Self {
         Self { unused_bits: self.unused_bits & !(field.place() as u32), ..self }
+    }
+
+    pub const fn returning(self) -> Self {
+        Self { returns: true, ..self }
     }
 
     pub const fn only_at_runtime(self) -> Self {

@@ -85,7 +85,7 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([NO, 27, 28, 35], "TESTSET", &[ra, rb, nc], |i| test(i, i.b(), i.c())).followed_by(Follower::Jump),
             Self::op([25, 28, 29, 36], "CALL", &[ra, nb, nc], call),
             Self::op([26, 29, 30, 37], "TAILCALL", &[ra, nb, nc], |i| tail_call(i, true)),
-            Self::op([27, 30, 31, 38], "RETURN", &[a.base(), nb], return_values),
+            Self::op([27, 30, 31, 38], "RETURN", &[a.base(), nb], return_values).returning(),
             Self::op([28, 31, 32, 39], "FORLOOP", &[ra, jump], |i| Operation::ForLoop { state: Self::numeric_loop(i), target: Self::target(i) }),
             Self::op([NO, 32, 33, 40], "FORPREP", &[ra, jump], |i| Operation::ForEnter { state: Self::numeric_loop(i), target: Self::target(i) }),
             Self::op([30, NO, NO, NO], "TFORPREP", &[ra, jump], |i| Operation::IterateEnter { first: i.a(), count: 2, target: Self::target(i) }),

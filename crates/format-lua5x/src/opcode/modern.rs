@@ -125,10 +125,10 @@ impl<const MINOR: usize> Modern<MINOR> {
             skip(67, "TESTSET", &[ra, rb, k], |i| test(i, i.b(), i.field(K))),
             op(68, "CALL", &[ra, nb, nc], call),
             op(69, "TAILCALL", &[ra, nb, nc, k], |i| tail_call(i, false)),
-            op(70, "RETURN", &[A.base(), nb, nc, k], return_values),
+            op(70, "RETURN", &[A.base(), nb, nc, k], return_values).returning(),
             // These two keep the A and B of a RETURN, which the compiler may yet turn them into.
-            op(71, "RETURN0", &[], |_| Operation::Return { first: 0, count: Count::Fixed(0) }).ignoring(A).ignoring(B),
-            op(72, "RETURN1", &[ra], |i| Operation::Return { first: i.a(), count: Count::Fixed(1) }).ignoring(B),
+            op(71, "RETURN0", &[], |_| Operation::Return { first: 0, count: Count::Fixed(0) }).ignoring(A).ignoring(B).returning(),
+            op(72, "RETURN1", &[ra], |i| Operation::Return { first: i.a(), count: Count::Fixed(1) }).ignoring(B).returning(),
             op(73, "FORLOOP", &[ra, BX.role(Role::JumpBack)], Self::for_loop),
             op(74, "FORPREP", &[ra, BX.role(Role::JumpPast)], Self::for_check),
             op(75, "TFORPREP", &[ra, BX.jump()], |i| Operation::IterateEnter { first: i.a(), count: 4, target: i.relative(i.signed(BX)) }),

@@ -45,16 +45,17 @@ impl Entry {
     }
 }
 
-/// Checks the function of `size` bytes at the start of `body`. Its size was read from `start`.
+/// Checks the function of `size` bytes at position `body`. Its size was read from position `start`.
 #[cold]
 #[inline(never)]
-pub(super) fn function<'a>(
-    start: &'a [u8],
-    body: &'a [u8],
+pub(super) fn function(
+    window: &Window<'_>,
+    start: u32,
+    body: u32,
     size: u32,
     has_debug_size: bool,
-    window: &Window<'a>,
 ) -> Result<Entry, parser::Failure> {
+    let (start, body) = (window.from(start), window.from(body));
     let declared = body.get(..size as usize);
     match parts(declared.unwrap_or(body), has_debug_size, window) {
         Ok(([], entry)) if declared.is_some() => Ok(entry),

@@ -58,7 +58,7 @@ pub(super) fn check_signature(window: &Window<'_>, settings: &Settings<'_>) -> R
     Err(Error::new(kind, Field::Signature, window.start()))
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn header<'a>(
     window: &Window<'a>,
     signature_len: usize,

@@ -10,14 +10,23 @@ use super::function::{self, Entry};
 use super::header::Header;
 use super::skim;
 
+const INLINE: usize = 8;
+
 /// All that is kept of a checked chunk.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Index {
     /// In file order: each function after all that it encloses, and so the main function last.
-    pub(crate) entries: SmallVec<[Entry; 8]>,
+    pub(crate) entries: SmallVec<[Entry; INLINE]>,
 }
 
 impl Index {
+    /// Empty slots for `fill`. Filling slots is much quicker than pushing entries one by one.
+    #[inline(always)]
+    pub(super) fn blank(limits: &Limits) -> Self {
+        let allowed = INLINE.min(limits.max_functions() as usize);
+        Self { entries: SmallVec::from_buf_and_len([Entry::default(); INLINE], allowed) }
+    }
+
     /// Checks and indexes functions up to the zero that ends the chunk.
     #[inline]
     pub(super) fn fill<'a>(
@@ -42,7 +51,7 @@ impl Index {
         limits: &Limits,
     ) -> Parsed<'a, ()> {
         let mut skim = Skim::new(window.bytes, window.position(input) as usize);
-        let (mut slots, mut count): (&mut [Entry], usize) = (&mut [], 0);
+        let (mut slots, mut count): (&mut [Entry], usize) = (&mut self.entries, 0);
         loop {
             let start = skim.position();
             let refuse = |kind, field| Err(fault(window.from(start), kind, field));
@@ -68,10 +77,8 @@ impl Index {
             count += 1;
 
             let end = skim.at.saturating_add(size as usize);
-            let parse = || {
-                let (input, body) = (window.from(start), window.from(skim.position()));
-                function::function(input, body, size, DEBUG, window)
-            };
+            let body = skim.position();
+            let parse = || function::function(window, start, body, size, DEBUG);
             if end > skim.bytes.len() || skim::function::<DEBUG>(skim, end, entry).is_none() {
                 *entry = parse()?;
             }
@@ -87,17 +94,15 @@ impl Index {
         }
     }
 
-    /// Filling slots is much quicker than pushing entries one by one.
     #[inline(never)]
     fn add_slots(&mut self, rest: &[u8], limits: &Limits) -> &mut [Entry] {
         const STEP: usize = 16;
         let entries = &mut self.entries;
-        if entries.len() == entries.inline_size() {
+        if entries.len() == INLINE {
             entries.reserve_exact(expected_functions(rest).max(STEP));
         }
-        let wanted = if entries.is_empty() { entries.inline_size() } else { STEP };
         let allowed = limits.max_functions() as usize - entries.len();
-        entries.extend_from_slice(&[Entry::default(); STEP][..wanted.min(allowed)]);
+        entries.extend_from_slice(&[Entry::default(); STEP][..STEP.min(allowed)]);
         entries
     }
 }

@@ -43,7 +43,7 @@ fn read_after<'a>(
 ) -> Result<Chunk<'a>, Error> {
     let (rest, header) = header::header(&window, signature, settings, version)?;
     let numbering = Numbering::Stock(stock_opcodes(&header));
-    let mut chunk = Chunk { window, header, index: Index::default(), numbering };
+    let mut chunk = Chunk { window, header, index: Index::blank(&settings.limits), numbering };
     fill(&mut chunk, rest, settings)?;
     Ok(chunk)
 }

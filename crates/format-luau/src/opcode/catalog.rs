@@ -76,7 +76,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
     aux(20, "NAMECALL", FIELD, |i| method(i, AUX)).followed_by(Follower::Call),
     op(21, "CALL", &[RA, B.literal(), C.literal()], call),
     op(22, "RETURN", &[A.base(), B.literal()],
-        |i| Operation::Return { first: i.field(A), count: Count::plus_one(i.field(B)) }),
+        |i| Operation::Return { first: i.field(A), count: Count::plus_one(i.field(B)) }).returning(),
     op(23, "JUMP", &[JD], |i| jump(i, D)),
     op(24, "JUMPBACK", &[JD], |i| jump(i, D)),
     op(25, "JUMPIF", &[RA, JD], |i| test(i, true)),

@@ -65,3 +65,29 @@ static WITHOUT_HIGHEST: [u64; 256] = {
     }
     table
 };
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_of_any_length_and_count_end_after_their_last_zero() {
+        for (stride, spread) in [(1, 1), (1, 2), (3, 7), (5, 23), (11, 150)] {
+            let (mut bytes, mut ends) = (alloc::vec![0], alloc::vec![1]);
+            for name in 0..255 {
+                bytes.extend(core::iter::repeat_n(name as u8 | 1, name * stride % spread));
+                bytes.push(0);
+                ends.push(bytes.len());
+            }
+            for (count, &end) in (0..=255).zip(&ends) {
+                let skip_in = |bytes| {
+                    let mut skim = Skim::new(bytes, 1);
+                    skip(&mut skim, count).map(|()| skim.at)
+                };
+                assert_eq!(skip_in(&bytes), Some(end), "{count} names");
+                assert_eq!(skip_in(&bytes[..end]), Some(end), "{count} names at the end");
+                assert!(count == 0 || skip_in(&bytes[..end - 1]).is_none(), "{count} cut names");
+            }
+        }
+    }
+}

@@ -83,3 +83,23 @@ pub(super) fn count(bytes: &[u8], start: usize) -> Option<u32> {
     take((last >> (32 - 2 * tail.len())) as u32);
     (state as u8 % ONE_VARIABLE == ENDED).then_some((count / u64::from(ONE_VARIABLE)) as u32)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_byte_has_its_class_in_every_place() {
+        for (byte, place) in (0..=255).flat_map(|byte| (0..16).map(move |place| (byte, place))) {
+            let mut block = [1; 16];
+            block[place] = byte;
+            let class = match byte {
+                0 => ZERO,
+                1..=6 => HIDDEN,
+                7..=0x7F => 2,
+                _ => HIGH,
+            };
+            assert_eq!(classes(&block) as usize, class << (2 * place), "{byte} at {place}");
+        }
+    }
+}

@@ -61,7 +61,9 @@ pub(super) fn locals(skim: &mut Skim<'_>, names: Bound) -> Option<()> {
             _ => {
                 unlikely();
                 (skim.varint()? < names.end).then_some(())?;
-                (skim.varint()?, skim.varint()?, skim.byte()?);
+                skim.varint()?;
+                skim.varint()?;
+                skim.byte()?;
             }
         }
     }

@@ -46,7 +46,8 @@ fn check_any(block: &[u8], types_version: u8) -> Option<()> {
     let mut skim = Skim::new(info.locals, 0);
     for _ in 0..info.local_count {
         skim.at += 2;
-        (skim.varint()?, skim.varint()?);
+        skim.varint()?;
+        skim.varint()?;
     }
     (skim.at == info.locals.len()).then_some(())
 }
