@@ -37,38 +37,51 @@ impl<'o> Settings<'o> {
         self.opcode_map.filter(|map| map.rest_multiplier <= 1)
     }
 
-    /// Reads a chunk whose signature has `stock` bytes. If any signature will do, a changed one
-    /// may have another length, so each is tried.
+    /// Reads a chunk whose signature is `stock`. If any signature will do, a changed one may have
+    /// another length, so `read` is given each. `size` tells the bytes that a chunk takes.
     #[inline(always)]
     pub fn read_past_signature<T>(
         &self,
-        stock: usize,
+        input: &[u8],
+        stock: &[u8],
+        size: fn(&T) -> usize,
         read: impl Fn(usize) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if self.any_signature { self.read_past_any_signature(stock, read) } else { read(stock) }
+        if self.any_signature {
+            self.read_past_any_signature(input, stock, size, read)
+        } else {
+            read(stock.len())
+        }
     }
 
+    /// Bytes of a signature can pass for a header, so the reading that explains the most input wins.
     #[cold]
     fn read_past_any_signature<T>(
         &self,
-        stock: usize,
+        input: &[u8],
+        stock: &[u8],
+        size: fn(&T) -> usize,
         read: impl Fn(usize) -> Result<T, Error>,
     ) -> Result<T, Error> {
         const LONGEST_SIGNATURE: usize = 16;
-        let mut error = match read(stock) {
-            Err(error) => error,
-            result => return result,
-        };
-        for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock) {
-            match read(length) {
-                Ok(chunk) => return Ok(chunk),
-                Err(other) if other.progress() > self.start + 3 * LONGEST_SIGNATURE => {
-                    error = error.or_further(other)
-                }
-                Err(_) => {}
-            }
+        let input = input.get(self.start..).unwrap_or_default();
+        let mut best = read(stock.len());
+        if best.is_ok() && input.starts_with(stock) {
+            return best;
         }
-        Err(error)
+        for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock.len()) {
+            best = match (best, read(length)) {
+                (Ok(chunk), Ok(other)) if size(&other) <= size(&chunk) => Ok(chunk),
+                (_, Ok(other)) => Ok(other),
+                (Err(error), Err(other))
+                    if other.progress() > self.start + 3 * LONGEST_SIGNATURE =>
+                {
+                    Err(error.or_further(other))
+                }
+                (best, Err(_)) => best,
+            };
+        }
+        best
     }
 }
 

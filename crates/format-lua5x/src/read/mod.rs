@@ -23,7 +23,9 @@ pub fn read<'a>(
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
     settings.read_past_signature(
-        SIGNATURE.len(),
+        input,
+        SIGNATURE,
+        |chunk: &Chunk<'_>| chunk.bytes().len(),
         #[inline(always)]
         |signature| {
             let window = Window::new(input, settings);

@@ -28,7 +28,9 @@ pub fn read<'a>(
         header::check_signature(&window, settings)?;
     }
     settings.read_past_signature(
-        SIGNATURE.len(),
+        input,
+        SIGNATURE,
+        |chunk: &Chunk<'_>| chunk.bytes().len(),
         #[inline(always)]
         |signature| read_after(signature, window, settings, version),
     )

@@ -63,6 +63,22 @@ fn a_changed_signature_reads_once_the_format_is_named() {
 }
 
 #[test]
+fn a_signature_that_passes_for_a_header_hides_no_chunk() {
+    let original = probe("jit21");
+    // After up to three bytes: a stripped dump of one function without code.
+    let decoy = b"\x02\x02\x07\0\0\0\0\0\0\0\0";
+    let named = Options::new().with_format(Format::LuaJit);
+    for lead in 0..=3 {
+        let signature = [&b"XYZ"[..lead], decoy].concat();
+        assert_eq!(named.parse(&signature).unwrap().word_count(), 0);
+        let bytes = [&signature, &original[3..], b"trailer"].concat();
+        let chunk = named.parse(&bytes).unwrap();
+        assert_eq!(opcode_names(&chunk), opcode_names(&parse(&original).unwrap()));
+        assert_eq!(chunk.trailing(), 7);
+    }
+}
+
+#[test]
 fn a_named_version_overrides_the_version_byte() {
     let cases = [
         ("53", 4, Format::Lua, "5.3"),
