@@ -23,33 +23,33 @@ extern crate alloc;
 extern crate std;
 
 mod error;
-mod field;
-mod index;
-mod instruction;
-mod instructions;
-mod limits;
-mod message;
-mod opcode_map;
-mod operand;
-mod string;
-mod variable;
-mod variant;
-
-#[doc(hidden)]
-pub mod internal;
 pub mod parser;
 #[cfg(feature = "write")]
 pub mod write;
 
-pub use error::{Error, ErrorKind, Status};
-pub use field::Field;
-pub use index::{ChildIndex, ConstantIndex, FunctionId, Pc, Register, UpvalueIndex};
-pub use instruction::{Instruction, Opcode};
-pub use instructions::Instructions;
-pub use limits::Limits;
-pub use opcode_map::OpcodeMap;
-pub use operand::{Meaning, Operand, Operands};
+// What the luachunk crates share among themselves. They pin each other's exact version, so only
+// the items that are exported again below are API.
+#[doc(hidden)]
+pub mod code;
+#[doc(hidden)]
+pub mod input;
+#[doc(hidden)]
+pub mod listing;
+#[doc(hidden)]
+pub mod opcode;
+#[doc(hidden)]
+pub mod semantics;
+#[doc(hidden)]
+pub mod view;
+
+pub use code::index::{ChildIndex, ConstantIndex, FunctionId, Pc, Register, UpvalueIndex};
+pub use code::instruction::{Instruction, Opcode};
+pub use code::instructions::Instructions;
+pub use code::operand::{Meaning, Operand, Operands};
+pub use error::{Anomaly, AnomalyKind, Error, ErrorKind, Field, Status};
+pub use input::limits::Limits;
+pub use input::variant::Variant;
+pub use opcode::map::OpcodeMap;
 pub use parser::ByteOrder;
-pub use string::Str;
-pub use variable::{Capture, Local};
-pub use variant::Variant;
+pub use view::string::Str;
+pub use view::variable::{Capture, Local};

@@ -40,9 +40,9 @@ mod view;
 pub mod write;
 
 pub use format_core::{
-    ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
-    Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
-    Register, Status, Str, UpvalueIndex, Variant,
+    Anomaly, AnomalyKind, ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field,
+    FunctionId, Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand,
+    Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
 pub use layout::Layout;
 pub use long_double::LongDouble;

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use format_core::Opcode;
-use format_core::internal::OpcodeTable;
+use format_core::opcode::OpcodeTable;
 
 /// A version of PUC Lua. Bug-fix releases share their version's format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

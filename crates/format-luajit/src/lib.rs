@@ -35,9 +35,9 @@ mod view;
 pub mod write;
 
 pub use format_core::{
-    ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
-    Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
-    Register, Status, Str, UpvalueIndex, Variant,
+    Anomaly, AnomalyKind, ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field,
+    FunctionId, Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand,
+    Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
 #[doc(hidden)]
 pub use opcode::TWO_SLOT_OPCODES;

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use format_core::Opcode;
-use format_core::internal::OpcodeTable;
+use format_core::opcode::OpcodeTable;
 
 /// A bytecode version: 1 to 14, or 100, which holds the experimental classes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -68,6 +68,8 @@ mod analysis;
 mod carve;
 mod detect;
 mod format;
+#[cfg(feature = "infer")]
+pub mod infer;
 mod listing;
 mod map_file;
 mod options;
@@ -83,25 +85,19 @@ pub use format_luajit as luajit;
 #[cfg(feature = "luau")]
 pub use format_luau as luau;
 
-#[cfg(feature = "hash")]
-pub use analysis::ImportHash;
-pub use analysis::{
-    Arguments, Block, BlockIndex, Call, CallTable, Calls, Captures, Closure, Closures, ControlFlow,
-    Edge, EdgeKind, Expression, ExpressionKind, Finding, Findings, Imports, LocalTable, Rule,
-    UnknownOpcodes, UpvalueOrigin, UpvalueTable,
-};
-#[cfg(feature = "std")]
-pub use carve::Carved;
-pub use carve::{Carve, CarveEscaped, Carver, EscapedChunk, carve};
-pub use format::{Format, Version, Versions};
+pub use analysis::*;
+pub use carve::*;
+#[allow(unused_imports, unreachable_pub)]
+pub use detect::*;
+pub use format::*;
 pub use format_core::{
-    ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field, FunctionId,
-    Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand, Operands, Pc,
-    Register, Status, Str, UpvalueIndex, Variant,
+    Anomaly, AnomalyKind, ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field,
+    FunctionId, Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand,
+    Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
-pub use listing::{Dot, Listing};
-pub use map_file::{OpcodeMapError, parse_opcode_map};
-pub use options::{Options, parse};
+pub use listing::*;
+pub use map_file::*;
+pub use options::*;
 pub use strings::{StringKind, Strings};
 pub use view::{
     Children, Chunk, Constant, ConstantTable, Constants, Function, Functions, Layout, LineTable,

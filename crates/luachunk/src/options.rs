@@ -1,6 +1,6 @@
 //! The ways in.
 
-use format_core::internal::Settings;
+use format_core::input::Settings;
 use format_core::{Error, Limits, OpcodeMap};
 
 use crate::{Chunk, Format, Version, detect};

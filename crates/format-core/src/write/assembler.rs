@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::WriteError;
 use super::output::pack;
 use super::renumber::require_name;
-use crate::internal::{OpInfo, OpcodeTable, OperandSpec, Role};
+use crate::opcode::{OpInfo, OpcodeTable, OperandSpec, Role};
 use crate::{Instruction, Pc, write_error};
 
 /// A place to jump to. It belongs to the [`Assembler`] that made it.
@@ -172,7 +172,7 @@ impl Assembler {
     }
 }
 
-const DATA: OperandSpec = crate::internal::Bits::new("data", 32, 32).literal();
+const DATA: OperandSpec = crate::opcode::Bits::new("data", 32, 32).literal();
 
 fn is_jump(spec: &OperandSpec) -> bool {
     matches!(spec.role, Role::Jump | Role::JumpBack | Role::JumpPast)

@@ -7,7 +7,7 @@ use super::output::{decode, length, set_operand};
 use super::renumber::{Renumbering, require_name};
 use super::ties::{self, Tie, Word};
 use super::{Assembler, WriteError};
-use crate::internal::{OpcodeTable, Role};
+use crate::opcode::{OpcodeTable, Role};
 use crate::{ByteOrder, Instruction, Instructions, Meaning, Opcode, Pc, write_error};
 
 /// One change to a function's code. A model's `edit` method applies any number of them at once, in

@@ -13,11 +13,10 @@ pub use edit::Edit;
 pub use error::{WriteError, WriteErrorKind};
 pub use variable::Variable;
 
-/// For the luachunk crates alone. Editable code is held as little-endian words of four bytes.
+// For the luachunk crates alone. Editable code is held as little-endian words of four bytes.
 #[doc(hidden)]
-#[allow(missing_docs)]
-pub mod internal {
-    pub use super::edit::{Edited, Moves, Subject};
-    pub use super::output::{decode, put_leb128, put_words};
-    pub use super::renumber::{Renumbering, map_constants, places, retain};
-}
+pub use self::{
+    edit::{Edited, Moves, Subject},
+    output::{decode, put_leb128, put_words},
+    renumber::{Renumbering, map_constants, places, retain},
+};

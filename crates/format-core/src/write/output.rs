@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::WriteError;
-use crate::internal::{OpcodeTable, OperandSpec};
+use crate::opcode::{OpcodeTable, OperandSpec};
 use crate::{ByteOrder, Instruction, Instructions, write_error};
 
 /// The instructions of editable code.

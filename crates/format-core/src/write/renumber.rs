@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::WriteError;
 use super::output::{decode, set_operand};
-use crate::internal::{OpcodeTable, Role};
+use crate::opcode::{OpcodeTable, Role};
 use crate::{ByteOrder, Instruction, Meaning, Pc, write_error};
 
 /// From one numbering of a dialect's opcodes to another.

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 
 use super::assembler::jump_operand;
 use super::output::length;
-use crate::internal::{Count, Flow, Follower, Operation, Role, Source};
+use crate::opcode::{Follower, Role};
+use crate::semantics::{Count, Flow, Operation, Source};
 use crate::{Instruction, Instructions};
 
 /// How a word depends on those before it.

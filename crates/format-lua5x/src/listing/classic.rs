@@ -1,7 +1,8 @@
 //! The operands and comments of Lua 5.0 to 5.3.
 
-use format_core::internal::listing::Text;
-use format_core::internal::{BinaryOp, Condition, Flow, Operation, Prototype, Role, Source};
+use format_core::listing::Text;
+use format_core::opcode::Role;
+use format_core::semantics::{BinaryOp, Condition, Flow, Operation, Prototype, Source};
 use format_core::{Instruction, Meaning};
 
 use super::{Tables, comment, destination};

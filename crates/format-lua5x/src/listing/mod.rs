@@ -4,7 +4,7 @@ mod classic;
 mod modern;
 mod tables;
 
-use format_core::internal::listing::{Bounds, Labels, Listed, Paint, Place, Printer, Text};
+use format_core::listing::{Bounds, Labels, Listed, Paint, Place, Printer, Text};
 use format_core::{Instruction, Str};
 
 use crate::{Chunk, Function, Version};

@@ -1,7 +1,8 @@
 //! The operands and comments of Lua 5.4 and 5.5.
 
-use format_core::internal::listing::{Text, metamethod_name};
-use format_core::internal::{Assertion, Count, Operation, Prototype, Role, Source};
+use format_core::listing::{Text, metamethod_name};
+use format_core::opcode::Role;
+use format_core::semantics::{Assertion, Count, Operation, Prototype, Source};
 use format_core::{Instruction, Meaning};
 
 use super::classic::upvalue_and_constants;

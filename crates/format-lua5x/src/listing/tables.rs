@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use format_core::Str;
-use format_core::internal::Wants;
-use format_core::internal::listing::{Listed, Paint, Printer, Text};
+use format_core::listing::{Listed, Paint, Printer, Text};
+use format_core::opcode::Wants;
 
 use crate::{Chunk, Constant, Function, Version};
 

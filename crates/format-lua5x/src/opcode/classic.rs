@@ -1,11 +1,13 @@
 //! The instruction set of Lua 5.0 to 5.3: a 6-bit opcode, and operands that may be constants.
 
 use format_core::Instruction;
-use format_core::internal::BinaryOp::*;
-use format_core::internal::Source::{Boolean, Constant, Globals, Register, Upvalue};
-use format_core::internal::{
-    ABSENT as NO, BinaryOp, Bits, Condition, Count, Follower, Iteration, NumericLoop, OpInfo,
-    OpcodeTable, OperandSpec, Operation, Role, Source, UnaryOp, Wants, WordFormat,
+use format_core::opcode::{
+    ABSENT as NO, Bits, Follower, OpInfo, OpcodeTable, OperandSpec, Role, Wants, WordFormat,
+};
+use format_core::semantics::BinaryOp::*;
+use format_core::semantics::Source::{Boolean, Constant, Globals, Register, Upvalue};
+use format_core::semantics::{
+    BinaryOp, Condition, Count, Iteration, NumericLoop, Operation, Source, UnaryOp,
 };
 
 use super::{

@@ -4,9 +4,8 @@ mod classic;
 mod modern;
 
 use format_core::Instruction;
-use format_core::internal::{
-    BinaryOp, Condition, Count, OpcodeTable, Operation, Prototype, Source, UnaryOp,
-};
+use format_core::opcode::OpcodeTable;
+use format_core::semantics::{BinaryOp, Condition, Count, Operation, Prototype, Source, UnaryOp};
 
 use classic::Classic;
 use modern::Modern;

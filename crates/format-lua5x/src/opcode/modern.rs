@@ -1,12 +1,14 @@
 //! The instruction set of Lua 5.4 and 5.5: a 7-bit opcode, a k bit and immediate operands.
 
 use format_core::Instruction;
-use format_core::internal::BinaryOp::*;
-use format_core::internal::Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
-use format_core::internal::Source::{Boolean, Constant, Float, Integer, Register, Upvalue};
-use format_core::internal::{
-    ABSENT, Assertion, BinaryOp, Bits, Condition, Count, Follower, Iteration, NumericLoop, OpInfo,
-    OpcodeTable, OperandSpec, Operation, Role, Source, UnaryOp, Wants, WordFormat,
+use format_core::opcode::{
+    ABSENT, Bits, Follower, OpInfo, OpcodeTable, OperandSpec, Role, Wants, WordFormat,
+};
+use format_core::semantics::BinaryOp::*;
+use format_core::semantics::Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+use format_core::semantics::Source::{Boolean, Constant, Float, Integer, Register, Upvalue};
+use format_core::semantics::{
+    Assertion, BinaryOp, Condition, Count, Iteration, NumericLoop, Operation, Source, UnaryOp,
 };
 
 use super::{

@@ -3,8 +3,8 @@
 //! A function's children lie in its middle. So that nothing recurses, each function is read in two
 //! parts, and a record's link to its parent takes the place of a stack.
 
-use format_core::internal::skim::read_ahead;
-use format_core::internal::{Window, expected_functions};
+use format_core::input::{Window, expected_functions};
+use format_core::parser::skim::read_ahead;
 use format_core::parser::{Failure, Parsed, byte, bytes, fault, room, table, words};
 use format_core::{ErrorKind, Field, Limits, Str};
 use smallvec::SmallVec;

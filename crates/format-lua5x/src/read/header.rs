@@ -2,7 +2,7 @@
 
 use alloc::format;
 
-use format_core::internal::{Settings, Window};
+use format_core::input::{Settings, Window};
 use format_core::parser::{Parsed, array, byte, bytes, fault, is_truncation, signed};
 use format_core::{ByteOrder, Error, ErrorKind, Field};
 

@@ -5,7 +5,8 @@ pub(crate) mod header;
 mod strings;
 pub(crate) mod values;
 
-use format_core::internal::{Numbering, Settings, Window};
+use format_core::code::Numbering;
+use format_core::input::{Settings, Window};
 use format_core::{Error, Variant};
 
 pub(crate) use functions::{Index, Record, padding};
@@ -80,6 +81,7 @@ fn unread<'a>(window: Window<'a>, body: &'a [u8], layout: Layout) -> Chunk<'a> {
         family: layout.family(),
         header_len,
         numbering,
+        anomalies: Default::default(),
         index: Index::default(),
     }
 }

@@ -1,6 +1,6 @@
 //! The pass's side of strings: indexing those that Lua 5.5 may refer back to.
 
-use format_core::internal::{Window, expected_functions};
+use format_core::input::{Window, expected_functions};
 use format_core::parser::{Failure, fault};
 use format_core::{ErrorKind, Field, Str};
 use smallvec::SmallVec;

@@ -2,10 +2,10 @@
 
 use core::hint::select_unpredictable;
 
-use format_core::internal::widen;
 use format_core::parser::{
     Failure, Parsed, big_varint, byte, bytes, fault, signed, unsigned, words,
 };
+use format_core::view::widen;
 use format_core::{ByteOrder, ErrorKind, Field, Str};
 
 use crate::layout::Numbers;

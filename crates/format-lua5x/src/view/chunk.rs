@@ -3,9 +3,11 @@
 use core::fmt;
 use core::hint::select_unpredictable;
 
-use format_core::internal::{Numbering, OpcodeTable, Window};
+use format_core::code::Numbering;
+use format_core::input::{AnomalyLog, Window};
+use format_core::opcode::OpcodeTable;
 use format_core::parser::{Failure, Parsed};
-use format_core::{Field, FunctionId, Str, Variant, counted_iterator};
+use format_core::{Anomaly, Field, FunctionId, Str, Variant, counted_iterator};
 
 use crate::layout::{Family, Flavour};
 use crate::read::Index;
@@ -20,6 +22,7 @@ pub struct Chunk<'a> {
     pub(crate) family: Family,
     pub(crate) header_len: u32,
     pub(crate) numbering: Numbering,
+    pub(crate) anomalies: AnomalyLog,
     pub(crate) index: Index,
 }
 
@@ -67,6 +70,12 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn trailing(&self) -> usize {
         self.window.trailing()
+    }
+
+    /// What no compiler writes, but the machine loads all the same, by offset.
+    #[inline]
+    pub fn anomalies(&self) -> &[Anomaly] {
+        self.anomalies.as_slice()
     }
 
     /// Whether no function has lines, locals or upvalue names.

@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use format_core::internal::{Code, OpcodeTable};
+use format_core::code::Code;
+use format_core::opcode::OpcodeTable;
 use format_core::{FunctionId, Instructions, Str, counted_iterator};
 
 use crate::read::Record;

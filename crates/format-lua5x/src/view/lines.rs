@@ -2,7 +2,7 @@
 
 use core::iter::FusedIterator;
 
-use format_core::internal::advance;
+use format_core::view::advance;
 use format_core::{ByteOrder, Field, Pc, counted_iterator};
 
 use crate::layout::Flavour;

@@ -5,9 +5,8 @@
 use alloc::vec::Vec;
 use core::{mem, slice};
 
-use format_core::internal::{Operation, Source};
-use format_core::write::WriteError;
-use format_core::write::internal::{Renumbering, put_words};
+use format_core::semantics::{Operation, Source};
+use format_core::write::{Renumbering, WriteError, put_words};
 use format_core::{FunctionId, Instructions, Pc, write_error};
 use smallvec::SmallVec;
 

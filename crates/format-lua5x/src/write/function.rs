@@ -3,9 +3,8 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use format_core::internal::OpcodeTable;
-use format_core::write::internal::{decode, map_constants, places, put_words, retain};
-use format_core::write::{Variable, WriteError};
+use format_core::opcode::OpcodeTable;
+use format_core::write::{Variable, WriteError, decode, map_constants, places, put_words, retain};
 use format_core::{
     Capture, ConstantIndex, FunctionId, Instructions, Str, UpvalueIndex, write_error,
 };

@@ -3,9 +3,9 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use format_core::internal::{OpcodeTable, Operation, Prototype};
-use format_core::write::internal::Subject;
-use format_core::write::{Assembler, Edit, WriteError};
+use format_core::opcode::OpcodeTable;
+use format_core::semantics::{Operation, Prototype};
+use format_core::write::{Assembler, Edit, Subject, WriteError};
 use format_core::{FunctionId, Instruction, Pc};
 
 use super::header::Header;

@@ -2,7 +2,7 @@
 
 use core::fmt::Debug;
 
-use format_core::internal::widen;
+use format_core::view::widen;
 use format_core::write::WriteError;
 use format_core::{ByteOrder, write_error};
 

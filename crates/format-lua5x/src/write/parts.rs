@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use format_core::internal::advance;
+use format_core::view::advance;
 use format_core::{ByteOrder, Field, FunctionId, Pc, Str, counted_iterator};
 
 use super::Function;

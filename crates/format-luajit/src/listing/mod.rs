@@ -4,8 +4,9 @@ mod tables;
 
 use alloc::vec::Vec;
 
-use format_core::internal::listing::{Bounds, Labels, Listed, Paint, Place, Printer, Text};
-use format_core::internal::{Operation, Role, Wants};
+use format_core::listing::{Bounds, Labels, Listed, Paint, Place, Printer, Text};
+use format_core::opcode::{Role, Wants};
+use format_core::semantics::Operation;
 use format_core::{Instruction, Meaning, Operand, Str};
 
 use crate::{Chunk, Constant, Function};

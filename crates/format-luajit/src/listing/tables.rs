@@ -4,8 +4,8 @@
 
 use alloc::vec::Vec;
 
-use format_core::internal::Wants;
-use format_core::internal::listing::{Labels, Listed, Paint, Printer, Text};
+use format_core::listing::{Labels, Listed, Paint, Printer, Text};
+use format_core::opcode::Wants;
 use format_core::{Capture, ConstantIndex, Str};
 
 use super::ChunkName;

@@ -3,7 +3,7 @@
 mod operation;
 mod rows;
 
-use format_core::internal::{ABSENT, Bits, OpInfo, OpcodeTable, WordFormat};
+use format_core::opcode::{ABSENT, Bits, OpInfo, OpcodeTable, WordFormat};
 
 use crate::Version;
 

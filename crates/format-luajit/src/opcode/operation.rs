@@ -1,8 +1,9 @@
 //! Builders for what the opcodes do, where several do nearly the same.
 
 use format_core::Instruction;
-use format_core::internal::{
-    BinaryOp, Bits, Condition, Count, Iteration, NumericLoop, Operation, Source, UnaryOp,
+use format_core::opcode::Bits;
+use format_core::semantics::{
+    BinaryOp, Condition, Count, Iteration, NumericLoop, Operation, Source, UnaryOp,
 };
 
 use super::{B, C, D, J};

@@ -3,13 +3,12 @@
 //! The `FUNC*` opcodes are left out: they head a function in memory and are never dumped.
 
 use format_core::Instruction;
-use format_core::internal::Assertion::{Number, Type};
-use format_core::internal::BinaryOp::*;
-use format_core::internal::Condition::{Equal, Less, LessOrEqual};
-use format_core::internal::Operation::*;
-use format_core::internal::{
-    Bits, Count, Follower, OpInfo, OperandSpec, Operation, Prototype, Role, Source, UnaryOp, Wants,
-};
+use format_core::opcode::{Bits, Follower, OpInfo, OperandSpec, Role, Wants};
+use format_core::semantics::Assertion::{Number, Type};
+use format_core::semantics::BinaryOp::*;
+use format_core::semantics::Condition::{Equal, Less, LessOrEqual};
+use format_core::semantics::Operation::*;
+use format_core::semantics::{Count, Operation, Prototype, Source, UnaryOp};
 
 use super::operation::*;
 use super::{A, B, C, D, J, SIGNED_D, WORD};

@@ -1,6 +1,6 @@
 //! One function (`lj_bcread_proto`).
 
-use format_core::internal::Window;
+use format_core::input::Window;
 use format_core::parser::{self, Parsed, fault};
 use format_core::{ErrorKind, Field};
 

@@ -1,7 +1,7 @@
 //! The list of functions, and the tree that their child constants make of it.
 
-use format_core::internal::skim::Skim;
-use format_core::internal::{Window, expected_functions};
+use format_core::input::{Window, expected_functions};
+use format_core::parser::skim::Skim;
 use format_core::parser::{Parsed, fault, leb128};
 use format_core::{ErrorKind, Field, Limits};
 use smallvec::SmallVec;

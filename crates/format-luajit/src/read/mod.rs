@@ -8,7 +8,9 @@ mod index;
 pub(crate) mod skim;
 
 use format_core::Error;
-use format_core::internal::{Numbering, OpcodeTable, Settings, Window};
+use format_core::code::Numbering;
+use format_core::input::{Settings, Window};
+use format_core::opcode::OpcodeTable;
 
 pub(crate) use function::Entry;
 pub(crate) use header::Header;
@@ -45,7 +47,13 @@ fn read_after<'a>(
 ) -> Result<Chunk<'a>, Error> {
     let (rest, header) = header::header(&window, signature, settings, version)?;
     let numbering = Numbering::Stock(stock_opcodes(&header));
-    let mut chunk = Chunk { window, header, index: Index::blank(&settings.limits), numbering };
+    let mut chunk = Chunk {
+        window,
+        header,
+        index: Index::blank(&settings.limits),
+        numbering,
+        anomalies: Default::default(),
+    };
     fill(&mut chunk, rest, settings)?;
     Ok(chunk)
 }

@@ -2,8 +2,10 @@
 
 use core::fmt;
 
-use format_core::internal::{Numbering, OpcodeTable, Window};
-use format_core::{ByteOrder, FunctionId, Str, Variant, counted_iterator};
+use format_core::code::Numbering;
+use format_core::input::{AnomalyLog, Window};
+use format_core::opcode::OpcodeTable;
+use format_core::{Anomaly, ByteOrder, FunctionId, Str, Variant, counted_iterator};
 
 use crate::read::{Header, Index};
 use crate::{Function, Version};
@@ -15,6 +17,7 @@ pub struct Chunk<'a> {
     pub(crate) header: Header<'a>,
     pub(crate) index: Index,
     pub(crate) numbering: Numbering,
+    pub(crate) anomalies: AnomalyLog,
 }
 
 impl<'a> Chunk<'a> {
@@ -46,6 +49,12 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn trailing(&self) -> usize {
         self.window.trailing()
+    }
+
+    /// What no compiler writes, but the machine loads all the same, by offset.
+    #[inline]
+    pub fn anomalies(&self) -> &[Anomaly] {
+        self.anomalies.as_slice()
     }
 
     /// The bytes before the version byte.

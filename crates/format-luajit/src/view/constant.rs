@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use format_core::internal::{Origin, advance};
+use format_core::input::Origin;
+use format_core::view::advance;
 use format_core::{Field, FunctionId, Str, counted_iterator, parser};
 
 use crate::read::constant::{self as read, Number, STRING_TAG, object_tag};

@@ -2,7 +2,8 @@
 
 use core::iter::FusedIterator;
 
-use format_core::internal::{Origin, advance};
+use format_core::input::Origin;
+use format_core::view::advance;
 use format_core::{ByteOrder, Field, Local, Str, counted_iterator, parser};
 
 use crate::Function;

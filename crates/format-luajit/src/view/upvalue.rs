@@ -1,6 +1,6 @@
 //! Upvalue descriptors.
 
-use format_core::internal::advance;
+use format_core::view::advance;
 use format_core::{ByteOrder, Capture, Field, Register, UpvalueIndex, counted_iterator, parser};
 
 const IN_REGISTER: u16 = 0x8000;

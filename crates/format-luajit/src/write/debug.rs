@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use format_core::write::WriteError;
-use format_core::write::internal::put_leb128;
+use format_core::write::{WriteError, put_leb128};
 use format_core::{ByteOrder, write_error};
 
 use crate::read::Entry;

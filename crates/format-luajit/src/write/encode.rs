@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use format_core::write::WriteError;
-use format_core::write::internal::{Renumbering, put_leb128, put_words};
+use format_core::write::{Renumbering, WriteError, put_leb128, put_words};
 use format_core::{ByteOrder, write_error};
 
 use super::debug::{put_lines, put_name, put_variables};

@@ -3,9 +3,10 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use format_core::internal::Role;
-use format_core::write::internal::{Subject, decode, map_constants, places, put_words, retain};
-use format_core::write::{Variable, WriteError};
+use format_core::opcode::Role;
+use format_core::write::{
+    Subject, Variable, WriteError, decode, map_constants, places, put_words, retain,
+};
 use format_core::{ByteOrder, Instructions, UpvalueIndex, write_error};
 
 use super::{Constant, values};

@@ -4,7 +4,8 @@ use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use format_core::internal::{BinaryOp, OpcodeTable, Operation, UnaryOp};
+use format_core::opcode::OpcodeTable;
+use format_core::semantics::{BinaryOp, Operation, UnaryOp};
 use format_core::write::{Assembler, Edit, WriteError};
 use format_core::{ByteOrder, FunctionId, Instruction, Pc};
 

@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use format_core::write::WriteError;
-use format_core::write::internal::put_leb128;
+use format_core::write::{WriteError, put_leb128};
 use format_core::write_error;
 
 use super::{Constant, Table, TableValue};

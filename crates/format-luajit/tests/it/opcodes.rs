@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use format_core::internal::{Count, Operation};
+use format_core::semantics::{Count, Operation};
 use format_luajit::{OpcodeMap, Options, Variant, Version, parse};
 
 use crate::support::{Proto, RET0, corpora, dump};

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use format_core::internal::Wants;
-use format_core::internal::listing::{Listed, Printer, Text};
+use format_core::listing::{Listed, Printer, Text};
+use format_core::opcode::Wants;
 use format_core::{ConstantIndex, FunctionId, Str};
 
 use crate::{Chunk, ClassShape, Constant, Function, Vector};

@@ -1,6 +1,6 @@
 //! One instruction (`dumpInstruction`).
 
-use format_core::internal::listing::{Labels, Paint, Text};
+use format_core::listing::{Labels, Paint, Text};
 use format_core::{Instruction, Meaning, Operand};
 
 use super::{Constants, target};

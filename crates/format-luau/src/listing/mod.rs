@@ -6,8 +6,8 @@ mod tables;
 
 use alloc::vec::Vec;
 
-use format_core::internal::listing::{Bounds, Labels, Listed, Paint, Place, Printer};
-use format_core::internal::{Flow, Operation};
+use format_core::listing::{Bounds, Labels, Listed, Paint, Place, Printer};
+use format_core::semantics::{Flow, Operation};
 use format_core::{Instruction, Str};
 
 use crate::{Chunk, Function};

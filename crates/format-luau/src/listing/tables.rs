@@ -1,7 +1,7 @@
 //! What a full listing adds before a function's code, in the style of the reference's other dumps.
 
 use format_core::Str;
-use format_core::internal::listing::{Listed, Printer, Text};
+use format_core::listing::{Listed, Printer, Text};
 
 use super::Constants;
 use crate::{Chunk, FeedbackSlot, Function, Type};

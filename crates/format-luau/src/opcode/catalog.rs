@@ -1,12 +1,11 @@
 //! Every opcode of every version, as Bytecode.h declares it and lvmexecute.cpp runs it.
 
 use format_core::Instruction;
-use format_core::internal::BinaryOp::*;
-use format_core::internal::Condition::{Equal, IsFunction, Less, LessOrEqual};
-use format_core::internal::Source::{Boolean, Globals, Integer, Nil, Upvalue};
-use format_core::internal::{
-    Count, Follower, OpInfo, OperandSpec, Operation, Prototype, Role, UnaryOp, Wants,
-};
+use format_core::opcode::{Follower, OpInfo, OperandSpec, Role, Wants};
+use format_core::semantics::BinaryOp::*;
+use format_core::semantics::Condition::{Equal, IsFunction, Less, LessOrEqual};
+use format_core::semantics::Source::{Boolean, Globals, Integer, Nil, Upvalue};
+use format_core::semantics::{Count, Operation, Prototype, UnaryOp};
 
 use super::operations::*;
 use super::*;

@@ -3,7 +3,7 @@
 mod catalog;
 mod operations;
 
-use format_core::internal::{Bits, OpInfo, OpcodeTable, WordFormat};
+use format_core::opcode::{Bits, OpInfo, OpcodeTable, WordFormat};
 
 use crate::Version;
 

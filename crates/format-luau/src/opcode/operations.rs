@@ -1,8 +1,9 @@
 //! The operations that several opcodes share, or that are too long for the catalog.
 
-use format_core::internal::Source::{Boolean, Constant, Integer, Nil, Register};
-use format_core::internal::{
-    BinaryOp, Bits, Condition, Count, Iteration, NumericLoop, Operation, Source, UnaryOp,
+use format_core::opcode::Bits;
+use format_core::semantics::Source::{Boolean, Constant, Integer, Nil, Register};
+use format_core::semantics::{
+    BinaryOp, Condition, Count, Iteration, NumericLoop, Operation, Source, UnaryOp,
 };
 use format_core::{Capture, Instruction, UpvalueIndex};
 

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use format_core::internal::Window;
-use format_core::internal::skim::{opaque, unlikely};
+use format_core::input::Window;
+use format_core::parser::skim::{opaque, unlikely};
 use format_core::parser::{Parsed, byte, bytes, fault, leb128, room};
 use format_core::{Error, ErrorKind, Field, Limits};
 use smallvec::SmallVec;

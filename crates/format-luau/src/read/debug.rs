@@ -1,8 +1,8 @@
 //! Lines, locals and upvalue names.
 
-use format_core::internal::advance;
-use format_core::internal::skim::Skim;
+use format_core::parser::skim::Skim;
 use format_core::parser::{Parsed, byte, bytes, fault, leb128, table, words};
+use format_core::view::advance;
 use format_core::{ErrorKind, Field};
 
 use super::name;

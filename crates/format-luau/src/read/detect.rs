@@ -1,7 +1,8 @@
 //! Telling a chunk from other data. Luau has no signature, so only its structure can.
 
-use format_core::internal::{Settings, Window, advance};
+use format_core::input::{Settings, Window};
 use format_core::parser::leb128;
+use format_core::view::advance;
 use format_core::{Error, ErrorKind, Field, Variant};
 
 use super::chunk::{after_header, string};

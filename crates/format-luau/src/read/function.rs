@@ -1,6 +1,6 @@
 //! One function.
 
-use format_core::internal::Window;
+use format_core::input::Window;
 use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide, table, words};
 use format_core::{ConstantIndex, ErrorKind, Field, Pc};
 

@@ -12,7 +12,8 @@ pub(crate) mod types;
 
 use alloc::format;
 
-use format_core::internal::{Numbering, Settings, Window};
+use format_core::code::Numbering;
+use format_core::input::{Settings, Window};
 use format_core::parser::{Parsed, fault, leb128, table};
 use format_core::{Error, ErrorKind, Field};
 use smallvec::SmallVec;
@@ -59,7 +60,14 @@ pub fn read<'a>(
 fn unread(window: Window<'_>, dialect: Dialect) -> Chunk<'_> {
     let tables = crate::opcode::tables(dialect.version);
     let numbering = Numbering::Stock(&tables.stock);
-    Chunk { window, dialect, tables, numbering, index: Index::default() }
+    Chunk {
+        window,
+        dialect,
+        tables,
+        numbering,
+        anomalies: Default::default(),
+        index: Index::default(),
+    }
 }
 
 #[inline]

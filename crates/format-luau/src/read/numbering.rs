@@ -1,6 +1,7 @@
 //! Finding out how a chunk numbers its opcodes.
 
-use format_core::internal::{Numbering, Operation};
+use format_core::code::Numbering;
+use format_core::semantics::Operation;
 use format_core::{Error, OpcodeMap, Variant};
 
 use crate::opcode::{EARLY_CLASSES, Tables};

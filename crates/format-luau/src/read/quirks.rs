@@ -1,6 +1,6 @@
 //! Choosing between the layouts that share a version number.
 
-use format_core::internal::Window;
+use format_core::input::Window;
 use format_core::{Error, ErrorKind, Limits};
 
 use super::chunk::pass;

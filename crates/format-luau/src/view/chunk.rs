@@ -2,10 +2,13 @@
 
 use core::fmt;
 
-use format_core::internal::skim::Skim;
-use format_core::internal::{Numbering, OpcodeTable, Window, advance};
+use format_core::code::Numbering;
+use format_core::input::{AnomalyLog, Window};
+use format_core::opcode::OpcodeTable;
 use format_core::parser::byte;
-use format_core::{Field, FunctionId, Str, Variant, counted_iterator};
+use format_core::parser::skim::Skim;
+use format_core::view::advance;
+use format_core::{Anomaly, Field, FunctionId, Str, Variant, counted_iterator};
 
 use super::varint;
 use crate::opcode::Tables;
@@ -21,6 +24,7 @@ pub struct Chunk<'a> {
     pub(crate) dialect: Dialect,
     pub(crate) tables: &'static Tables,
     pub(crate) numbering: Numbering,
+    pub(crate) anomalies: AnomalyLog,
     pub(crate) index: Index,
 }
 
@@ -59,6 +63,12 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn trailing(&self) -> usize {
         self.window.trailing()
+    }
+
+    /// What no compiler writes, but the machine loads all the same, by offset.
+    #[inline]
+    pub fn anomalies(&self) -> &[Anomaly] {
+        self.anomalies.as_slice()
     }
 
     /// Whether no function has lines, locals or upvalue names.

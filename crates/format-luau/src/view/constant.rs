@@ -1,8 +1,8 @@
 //! Constants.
 
-use format_core::internal::skim::Skim;
-use format_core::internal::{advance, widen};
+use format_core::parser::skim::Skim;
 use format_core::parser::{array, byte, bytes};
+use format_core::view::{advance, widen};
 use format_core::{Field, FunctionId, Str, counted_iterator};
 
 use super::chunk::StringTable;

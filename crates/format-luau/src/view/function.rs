@@ -2,7 +2,9 @@
 
 use core::fmt;
 
-use format_core::internal::{Code, OpcodeTable, advance};
+use format_core::code::Code;
+use format_core::opcode::OpcodeTable;
+use format_core::view::advance;
 use format_core::{ByteOrder, ConstantIndex, FunctionId, Instructions, Pc, Str, counted_iterator};
 
 use super::{counted, varint};

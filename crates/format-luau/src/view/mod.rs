@@ -17,8 +17,8 @@ pub use shapes::{
 pub use types::{Type, TypeInfo, TypedLocal, TypedLocals, Types};
 
 use format_core::Field;
-use format_core::internal::advance;
 use format_core::parser::leb128;
+use format_core::view::advance;
 
 /// The next varint of checked bytes.
 #[inline(always)]

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use format_core::internal::advance;
+use format_core::view::advance;
 use format_core::{ConstantIndex, counted_iterator};
 
 use super::varint;

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::Range;
 
-use format_core::internal::advance;
+use format_core::view::advance;
 use format_core::{Pc, Register, counted_iterator};
 
 use crate::read::types::typed_local;

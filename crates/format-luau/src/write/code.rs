@@ -3,9 +3,8 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use format_core::internal::{Operation, Prototype};
-use format_core::write::internal::{Edited, Subject};
-use format_core::write::{Assembler, Edit, WriteError};
+use format_core::semantics::{Operation, Prototype};
+use format_core::write::{Assembler, Edit, Edited, Subject, WriteError};
 use format_core::{FunctionId, Instruction, Pc, write_error};
 
 use super::model::Held;

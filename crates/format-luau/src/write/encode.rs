@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use format_core::write::WriteError;
-use format_core::write::internal::{Renumbering, put_leb128};
+use format_core::write::{Renumbering, WriteError, put_leb128};
 use format_core::{ByteOrder, FunctionId, write_error};
 
 use super::function::NO_NAME;

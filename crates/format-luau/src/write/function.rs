@@ -3,9 +3,9 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use format_core::internal::{OpcodeTable, Operation};
-use format_core::write::internal::decode;
-use format_core::write::{Variable, WriteError};
+use format_core::opcode::OpcodeTable;
+use format_core::semantics::Operation;
+use format_core::write::{Variable, WriteError, decode};
 use format_core::{
     ConstantIndex, FunctionId, Instructions, Register, Str, UpvalueIndex, write_error,
 };

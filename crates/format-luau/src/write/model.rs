@@ -4,7 +4,7 @@ use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use format_core::internal::OpcodeTable;
+use format_core::opcode::OpcodeTable;
 use format_core::write::WriteError;
 use format_core::{ChildIndex, FunctionId, write_error};
 

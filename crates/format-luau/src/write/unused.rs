@@ -4,8 +4,7 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use format_core::ConstantIndex;
-use format_core::write::WriteError;
-use format_core::write::internal::{map_constants, places, retain};
+use format_core::write::{WriteError, map_constants, places, retain};
 
 use super::{Constant, Function, Model, encode};
 use crate::FeedbackSlot;

@@ -1,6 +1,6 @@
 //! Opcode numbers by version and by build.
 
-use format_core::internal::{Flow, Operation};
+use format_core::semantics::{Flow, Operation};
 use format_luau::{ErrorKind, OpcodeMap, Options, Variant, Version, parse};
 
 use crate::support::*;

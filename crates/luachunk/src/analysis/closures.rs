@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 
-use format_core::internal::{Operation, Prototype, Source};
+use format_core::semantics::{Operation, Prototype, Source};
 
 use super::dialect::Dialect;
 use crate::{

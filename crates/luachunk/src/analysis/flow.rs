@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use format_core::internal::{Flow, Follower, Operation};
+use format_core::opcode::Follower;
+use format_core::semantics::{Flow, Operation};
 
 use crate::{Function, Instruction, Pc};
 

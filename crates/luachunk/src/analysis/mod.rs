@@ -4,18 +4,22 @@ mod calls;
 mod closures;
 mod dialect;
 mod flow;
+mod graph;
 mod imports;
 mod locals;
+mod names;
 mod upvalues;
 mod verify;
 mod visit;
 
-pub use calls::{Arguments, Call, CallTable, Calls, Expression, ExpressionKind, UnknownOpcodes};
-pub use closures::{Captures, Closure, Closures};
-pub use flow::{Block, BlockIndex, ControlFlow, Edge, EdgeKind};
-#[cfg(feature = "hash")]
-pub use imports::ImportHash;
-pub use imports::Imports;
-pub use locals::LocalTable;
-pub use upvalues::{UpvalueOrigin, UpvalueTable};
-pub use verify::{Finding, Findings, Rule};
+pub use calls::*;
+pub use closures::*;
+pub use flow::*;
+#[allow(unused_imports, unreachable_pub)]
+pub use graph::*;
+pub use imports::*;
+pub use locals::*;
+#[allow(unused_imports, unreachable_pub)]
+pub use names::*;
+pub use upvalues::*;
+pub use verify::*;

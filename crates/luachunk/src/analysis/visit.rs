@@ -4,7 +4,7 @@
 //! Here the opcode's row is a constant in each arm of one `match`, so the compiler folds both away,
 //! and the analysis is still written once. Rare opcodes and rare builds share one general copy.
 
-use format_core::internal::{OpInfo, OpcodeTable};
+use format_core::opcode::{OpInfo, OpcodeTable};
 
 use crate::{ByteOrder, Chunk, Instruction, Instructions, Variant};
 

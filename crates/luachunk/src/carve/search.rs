@@ -1,6 +1,6 @@
 //! Runs the searches side by side over a window, and tries their candidates in order.
 
-use format_core::internal::Settings;
+use format_core::input::Settings;
 use format_core::{Error, Limits};
 
 use super::{Carver, EscapedChunk, escaped, signed};

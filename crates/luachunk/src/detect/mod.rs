@@ -5,7 +5,7 @@
 mod foreign;
 mod mangling;
 
-use format_core::internal::Settings;
+use format_core::input::Settings;
 use format_core::{Error, ErrorKind, Field};
 
 use crate::{Chunk, Format, Options, Version};

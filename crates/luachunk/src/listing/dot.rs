@@ -3,7 +3,7 @@
 use alloc::vec;
 use core::fmt::{self, Formatter, Write};
 
-use format_core::internal::listing::{Labels, Place, Text};
+use format_core::listing::{Labels, Place, Text};
 
 use super::explain::Explainer;
 use crate::{Chunk, EdgeKind, Function, FunctionId, UnknownOpcodes, Variant};

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
 
-use format_core::internal::listing::{Bounds, Listed, Place, Printer, Sink, Stopped, Style, Text};
+use format_core::listing::{Bounds, Listed, Place, Printer, Sink, Stopped, Style, Text};
 use format_core::{FunctionId, Instruction};
 
 use crate::{Chunk, Function};

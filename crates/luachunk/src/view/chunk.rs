@@ -1,7 +1,7 @@
 //! A chunk of any format.
 
-use format_core::internal::OpcodeTable;
-use format_core::{FunctionId, Variant};
+use format_core::opcode::OpcodeTable;
+use format_core::{Anomaly, FunctionId, Variant};
 
 use crate::{Format, Function, Version};
 
@@ -61,6 +61,12 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn trailing(&self) -> usize {
         each_format!(self, Self, |chunk| chunk.trailing())
+    }
+
+    /// What no compiler writes, but the machine loads all the same, by offset.
+    #[inline]
+    pub fn anomalies(&self) -> &[Anomaly] {
+        each_format!(self, Self, |chunk| chunk.anomalies())
     }
 
     /// Whether the debug data was left out.

@@ -28,13 +28,14 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// Every readable chunk of `corpora/`, with its name.
+/// Every readable chunk of `corpora/` that a compiler wrote, with its name.
 pub(crate) fn chunks() -> Vec<(String, Vec<u8>)> {
     let is_chunk = |name: &String| {
         let others = ["probe-empty", "compile-error", "source-after-newline"];
         name.ends_with(".luac") && !others.iter().any(|other| name.contains(other))
     };
-    let folders = entries(&corpora()).into_iter().filter(|folder| folder.is_dir());
+    let is_compiled = |folder: &PathBuf| !["odd", "wild"].iter().any(|name| folder.ends_with(name));
+    let folders = entries(&corpora()).into_iter().filter(|path| path.is_dir()).filter(is_compiled);
     let names = folders.flat_map(|folder| entries(&folder));
     let names =
         names.map(|path| path.strip_prefix(corpora()).unwrap().to_str().unwrap().to_owned());

@@ -1,6 +1,6 @@
 //! Constants and template tables.
 
-use format_core::internal::skim::{Skim, opaque, unlikely};
+use format_core::parser::skim::{Skim, opaque, unlikely};
 
 use crate::read::constant::{STRING_TAG, TableParts, object_tag, value_tag};
 

@@ -4,7 +4,7 @@ mod constants;
 mod names;
 mod variables;
 
-use format_core::internal::skim::{Skim, opaque, read_ahead};
+use format_core::parser::skim::{Skim, opaque, read_ahead};
 
 use super::Entry;
 pub(crate) use constants::table;

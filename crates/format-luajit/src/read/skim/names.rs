@@ -1,6 +1,6 @@
 //! Upvalue names, which end in a zero each.
 
-use format_core::internal::skim::Skim;
+use format_core::parser::skim::Skim;
 use wide::u8x16;
 
 const ONES: u64 = u64::MAX / 0xFF;

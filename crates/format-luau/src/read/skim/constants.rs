@@ -1,6 +1,6 @@
 //! Constants and table shapes.
 
-use format_core::internal::skim::{Skim, unlikely};
+use format_core::parser::skim::{Skim, unlikely};
 
 use super::Bound;
 use crate::Import;

@@ -2,7 +2,7 @@
 
 use core::num::NonZero;
 
-use format_core::internal::skim::{Skim, spread, unlikely};
+use format_core::parser::skim::{Skim, spread, unlikely};
 
 use super::{HIGH_BITS, ONES};
 

@@ -7,7 +7,7 @@ mod constants;
 mod lists;
 mod types;
 
-use format_core::internal::skim::{Skim, read_ahead};
+use format_core::parser::skim::{Skim, read_ahead};
 
 use super::function::{Entry, INLINABLE, Scope, feedback_and_cost};
 pub(super) use constants::Strings;

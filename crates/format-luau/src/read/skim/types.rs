@@ -1,6 +1,6 @@
 //! Type information.
 
-use format_core::internal::skim::Skim;
+use format_core::parser::skim::Skim;
 
 use crate::read::types::parts;
 

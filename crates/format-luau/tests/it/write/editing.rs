@@ -1,7 +1,7 @@
 //! Edits of code, breakpoints and unused strings.
 
 use format_core::Meaning;
-use format_core::internal::Operation;
+use format_core::semantics::Operation;
 use format_luau::write::{Constant, Edit, Model, WriteErrorKind};
 use format_luau::{FeedbackSlot, Function, Import, Instruction, Pc, parse};
 

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use format_core::internal::Operation;
+use format_core::semantics::Operation;
 
 use super::frame::{ByteSet, SLOTS};
 use crate::analysis::closures::{Resolver, descriptors};

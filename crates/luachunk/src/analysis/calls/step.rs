@@ -1,6 +1,7 @@
 //! What each instruction does to the frame.
 
-use format_core::internal::{Count, Flow, Follower, Operation, Prototype, Source, Span};
+use format_core::opcode::Follower;
+use format_core::semantics::{Count, Flow, Operation, Prototype, Source, Span};
 
 use super::frame::SLOTS;
 use super::values::{Kind, Site, Value};

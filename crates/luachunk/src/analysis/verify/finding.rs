@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use format_core::internal::Wants;
+use format_core::opcode::Wants;
 
 use crate::{FunctionId, Opcode, Pc};
 

@@ -1,6 +1,7 @@
 //! The checks of what one instruction names.
 
-use format_core::internal::{Assertion, Count, Flow, Operation, Prototype, Source, Span, Wants};
+use format_core::opcode::Wants;
+use format_core::semantics::{Assertion, Count, Flow, Operation, Prototype, Source, Span};
 
 use super::finding::{Fault, Rule};
 use super::{Expected, Verifier};

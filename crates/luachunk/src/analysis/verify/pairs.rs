@@ -1,6 +1,7 @@
 //! The checks of instructions that work only together with the next.
 
-use format_core::internal::{Count, Flow, Follower, Operation, Span};
+use format_core::opcode::Follower;
+use format_core::semantics::{Count, Flow, Operation, Span};
 
 use super::Verifier;
 use super::finding::{Fault, Rule};

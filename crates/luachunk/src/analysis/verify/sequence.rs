@@ -1,6 +1,6 @@
 //! The checks that span a function: loops, `...`, jumps and the function's end.
 
-use format_core::internal::{Flow, Operation};
+use format_core::semantics::{Flow, Operation};
 
 use super::Verifier;
 use super::finding::{Fault, Rule};

@@ -1,6 +1,7 @@
 //! The checks of a function's header, constants, upvalue descriptors and debug data.
 
-use format_core::internal::{Operation, Wants};
+use format_core::opcode::Wants;
+use format_core::semantics::Operation;
 
 use super::Verifier;
 use super::finding::{Fault, Rule};

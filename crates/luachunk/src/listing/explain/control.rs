@@ -1,6 +1,6 @@
 //! Pseudo-code for jumps, calls and loops.
 
-use format_core::internal::{Condition, Count, Iteration, NumericLoop, Source};
+use format_core::semantics::{Condition, Count, Iteration, NumericLoop, Source};
 
 use super::Line;
 

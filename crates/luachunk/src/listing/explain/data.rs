@@ -1,7 +1,7 @@
 //! Pseudo-code for the operations that compute and store values.
 
-use format_core::internal::listing::metamethod_name;
-use format_core::internal::{Assertion, BinaryOp, Count, Operation, Source, UnaryOp};
+use format_core::listing::metamethod_name;
+use format_core::semantics::{Assertion, BinaryOp, Count, Operation, Source, UnaryOp};
 
 use super::Line;
 use crate::{Capture, Closure, Constant, Register, UpvalueIndex};

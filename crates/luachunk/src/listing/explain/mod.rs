@@ -6,8 +6,8 @@ mod scope;
 mod terms;
 
 use format_core::Instruction;
-use format_core::internal::Operation;
-use format_core::internal::listing::{Place, Text};
+use format_core::listing::{Place, Text};
+use format_core::semantics::Operation;
 
 use crate::{Chunk, UpvalueTable};
 use scope::Scope;

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use format_core::internal::{Flow, Operation};
+use format_core::semantics::{Flow, Operation};
 
 use crate::{
     Chunk, Closure, ConstantTable, Function, Instruction, LocalTable, UpvalueIndex, UpvalueOrigin,

@@ -1,7 +1,7 @@
 //! The smallest parts of pseudo-code: variables and values. Each has a bounded length.
 
-use format_core::internal::listing::{Labels, Text};
-use format_core::internal::{Count, Source};
+use format_core::listing::{Labels, Text};
+use format_core::semantics::{Count, Source};
 
 use super::Scope;
 use crate::{Constant, ConstantIndex, Local, Pc, Register};

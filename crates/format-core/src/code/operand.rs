@@ -3,7 +3,7 @@
 use core::fmt;
 use core::iter::FusedIterator;
 
-use crate::internal::{OperandSpec, Role};
+use crate::opcode::{OperandSpec, Role};
 use crate::{ChildIndex, ConstantIndex, Instruction, Pc, Register, UpvalueIndex};
 
 /// One operand of an instruction.

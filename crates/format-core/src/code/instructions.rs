@@ -2,7 +2,8 @@
 
 use core::iter::FusedIterator;
 
-use crate::internal::{Aux, Decoding, OpInfo, OpcodeTable};
+use crate::code::{Aux, Decoding};
+use crate::opcode::{OpInfo, OpcodeTable};
 use crate::{ByteOrder, Instruction};
 
 /// The instructions of a function, decoded as they are asked for.

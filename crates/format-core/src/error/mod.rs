@@ -1,9 +1,14 @@
-//! Why some input is not a readable chunk.
+//! Why some input is not a readable chunk, and what is odd about one that is.
+
+mod anomaly;
+mod field;
+mod message;
 
 use alloc::boxed::Box;
 use core::fmt;
 
-use crate::Field;
+pub use anomaly::{Anomaly, AnomalyKind};
+pub use field::Field;
 
 /// The verdict on input that did not parse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

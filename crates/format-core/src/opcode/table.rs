@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use super::{Aux, Decoding, OpInfo};
+use super::OpInfo;
+use crate::code::{Aux, Decoding};
 use crate::{Opcode, OpcodeMap};
 
 /// One numbering of a dialect's opcodes. It has a row for every value of an instruction's low
@@ -131,7 +132,7 @@ impl OpcodeTable {
     }
 
     /// This stock numbering as `map` changes it, or the entry that does not fit the dialect.
-    pub(super) fn mapped<'m>(&self, map: &'m OpcodeMap) -> Result<Self, (u8, &'m str)> {
+    pub(crate) fn mapped<'m>(&self, map: &'m OpcodeMap) -> Result<Self, (u8, &'m str)> {
         let mut named = self.blanked();
         let mut rest = if map.rest_multiplier == 0 { self.blanked() } else { self.clone() };
         for (number, name) in &map.entries {

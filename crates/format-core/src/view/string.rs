@@ -4,7 +4,7 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::ops::Deref;
 
-use crate::internal::Origin;
+use crate::input::Origin;
 
 /// A string inside the input. Lua strings are bytes, in any encoding or none.
 ///

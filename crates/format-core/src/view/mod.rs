@@ -1,29 +1,7 @@
-//! What the luachunk crates share among themselves. It is not public API: they pin each other's
-//! exact version, and anything here may change in any release.
+//! What views of a checked chunk lend, and the tools with which they decode it.
 
-#![allow(missing_docs)]
-
-mod decoding;
-mod effects;
-mod input;
-pub mod listing;
-mod numbering;
-mod opcode;
-mod operation;
-mod options;
-pub mod skim;
-mod table;
-
-pub(crate) use decoding::{Aux, Decoding};
-pub use effects::{Flow, Span};
-pub use input::{Origin, Settings, Window, expected_functions};
-pub use numbering::{Code, Numbering};
-pub use opcode::{ABSENT, Bits, Follower, OpInfo, OperandSpec, Role, Wants, WordFormat};
-pub use operation::{
-    Assertion, BinaryOp, Condition, Count, Iteration, NumericLoop, Operation, Prototype, Source,
-    UnaryOp,
-};
-pub use table::OpcodeTable;
+pub(crate) mod string;
+pub(crate) mod variable;
 
 /// Implements `Iterator` for a view over a checked table. The type has a `left` count of entries;
 /// the body decodes the next one.

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::internal::Origin;
+use crate::input::Origin;
 use crate::{Pc, Register, Str, UpvalueIndex};
 
 /// A local variable, from a function's debug data.

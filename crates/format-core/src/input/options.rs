@@ -16,7 +16,7 @@ macro_rules! options {
         /// How to read a chunk that [`parse`] cannot read on its own.
         #[derive(Clone, Copy, Debug, Default)]
         pub struct Options<'o> {
-            settings: $crate::internal::Settings<'o>,
+            settings: $crate::input::Settings<'o>,
             version: Option<Version>,
         }
 

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use super::{Paint, Text};
-use crate::internal::{Code, Role, Wants};
+use crate::code::Code;
+use crate::opcode::{Role, Wants};
 use crate::{Instruction, Meaning, Operand};
 
 /// What the operands of one function may name.

@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use crate::internal::{Bits, OpInfo, Operation};
+use crate::opcode::{Bits, OpInfo};
+use crate::semantics::Operation;
 use crate::{Operands, Pc};
 
 /// An opcode of one dialect. One that the dialect does not define keeps its number and has no name.

@@ -1,7 +1,7 @@
 //! The rows of an opcode table, and the `const` builders with which a dialect declares them.
 
-use super::Operation;
 use crate::Instruction;
+use crate::semantics::Operation;
 
 /// A field of an instruction. Bits 32 and up lie in the next word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,7 +144,7 @@ impl OperandSpec {
 
 /// What a range check needs of an operand, packed so that a row's three lie in its first cache line.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ranged {
+pub(crate) struct Ranged {
     mask: u32,
     shift: u8,
     pub role: Role,
@@ -156,7 +156,7 @@ impl Ranged {
     }
 
     #[inline(always)]
-    pub(super) fn raw(self, bits: u64) -> u32 {
+    pub(crate) fn raw(self, bits: u64) -> u32 {
         bits.wrapping_shr(self.shift.into()) as u32 & self.mask
     }
 }
@@ -255,12 +255,12 @@ pub struct OpInfo {
     /// The virtual machine makes this opcode for itself; no compiler writes it.
     pub runtime_only: bool,
     /// It jumps, or needs a certain instruction after it.
-    pub(super) depends_on_its_place: bool,
+    pub(crate) depends_on_its_place: bool,
     /// Compilers write it, and its operands alone say whether it is sound.
-    pub(super) stands_alone: bool,
+    pub(crate) stands_alone: bool,
     /// A promise that it leaves the function, which saves asking for its operation.
-    pub(super) returns: bool,
-    pub(super) ranges: [Ranged; 3],
+    pub(crate) returns: bool,
+    pub(crate) ranges: [Ranged; 3],
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
     pub slots: [OperandSpec; MOST_OPERANDS],
@@ -289,7 +289,7 @@ impl OpInfo {
         word & self.next_word_mask == self.next_word_pattern
     }
 
-    pub(super) const fn always_has_aux(&self) -> bool {
+    pub(crate) const fn always_has_aux(&self) -> bool {
         self.owns_next_word && self.next_word_mask == 0
     }
 

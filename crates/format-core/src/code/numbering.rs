@@ -2,8 +2,8 @@
 
 use alloc::boxed::Box;
 
-use super::opcode::Ranged;
-use super::{Flow, Follower, OpcodeTable, Operation, Role};
+use crate::opcode::{Follower, OpcodeTable, Ranged, Role};
+use crate::semantics::{Flow, Operation};
 use crate::{Error, ErrorKind, Field, Instruction, Instructions, OpcodeMap, Variant};
 
 /// The opcode table of one chunk.

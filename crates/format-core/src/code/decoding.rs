@@ -1,6 +1,6 @@
 //! All that the loop over a function's words must know, small enough to stay in registers.
 
-use super::WordFormat;
+use crate::opcode::WordFormat;
 
 /// How often an instruction owns the word after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ impl Decoding {
         }
     }
 
-    pub(super) const fn of(format: &WordFormat) -> Self {
+    pub(crate) const fn of(format: &WordFormat) -> Self {
         assert!(format.a.mask == 0xFF && format.b.mask == format.c.mask);
         let shifts = [format.a.shift, format.b.shift, format.c.shift];
         Self::plain(format.opcode_mask, shifts, format.b.mask as u16)

@@ -1,0 +1,1 @@
+//! The names under which functions are stored.

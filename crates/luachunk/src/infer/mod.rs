@@ -1,0 +1,1 @@
+//! Works out a private build's opcode numbers.
