@@ -3,6 +3,7 @@
 
 set positional-arguments
 
+conformance := "cargo run --quiet --profile quick --package conformance --"
 harness := "cargo run --quiet --profile quick --package bench-harness --"
 
 _default:
@@ -19,28 +20,36 @@ setup:
 
 # Name the forms (dialect, stripping, machine) that the other recipes accept
 forms:
-    @{{ harness }} forms
+    @{{ conformance }} forms
 
 # Build the reference compilers and loaders; other recipes build the ones they need
 references *FORMS:
-    {{ harness }} references "$@"
+    {{ conformance }} references "$@"
 
 # Regenerate corpora/ from corpora/sources
 corpora *FORMS:
-    {{ harness }} corpora "$@"
+    {{ conformance }} corpora "$@"
 
 # Say which opcodes corpora/ does not use, and why
 coverage:
-    @{{ harness }} coverage
+    @{{ conformance }} coverage
 
 # Download and compile the large corpus, and compile the generated one
 large *FORMS:
-    {{ harness }} compile large "$@"
-    {{ harness }} compile generated "$@"
+    {{ conformance }} compile large "$@"
+    {{ conformance }} compile generated "$@"
 
 # Check luachunk against the references: [FORM...] [--check NAME] [--corpus NAME]
 conformance *ARGS:
-    @{{ harness }} conformance "$@"
+    @{{ conformance }} check "$@"
+
+# Check `flows` against runs of generated programs: [--help]
+flows *ARGS:
+    @{{ conformance }} flows "$@"
+
+# Make the statistics of opcode inference, or measure its accuracy: [--help]
+opcodes *ARGS:
+    @{{ conformance }} opcodes "$@"
 
 # Time luachunk, the C loaders and the Rust peers: [FORM...] [--workload W] [--folder DIR] [--help]
 bench *ARGS:
@@ -72,7 +81,7 @@ criterion *ARGS:
 
 # Count the instructions and mispredicted branches of one pass, into target/callgrind.out
 profile FORM WORKLOAD="parse":
-    @{{ harness }} compile large "$1"
+    @{{ conformance }} compile large "$1"
     cargo build --release --package bench-timed
     find "${LUACHUNK_CACHE:-target/reference}/large/$1" -type f | sort | \
         valgrind --tool=callgrind --branch-sim=yes --toggle-collect='*timed_pass*' \
@@ -85,10 +94,7 @@ fuzz SECONDS="600" *TARGETS="lua5x luajit luau carve opcode_map":
 
 # Check that the libraries break no program that was written against COMMIT
 semver COMMIT:
-    cargo semver-checks --version >/dev/null 2>&1 || cargo install --locked cargo-semver-checks
-    cargo semver-checks --baseline-rev "$1" --release-type minor --all-features \
-        --package format-core --package format-lua5x --package format-luajit \
-        --package format-luau --package luachunk
+    .ci/semver "$1"
 
 # Package the published crates, and install and use them outside the checkout
 package:

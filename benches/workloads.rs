@@ -5,11 +5,11 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use bench_harness::bench::DIALECTS;
-use bench_harness::conformance::{Batch, Corpus};
-use bench_harness::corpus::Cached;
-use bench_harness::form::Form;
+use bench_harness::DIALECTS;
 use bench_timed::{WORKLOADS, sum};
+use conformance::checks::{Batch, Corpus};
+use conformance::corpus::Cached;
+use conformance::form::Form;
 use criterion::{BenchmarkId, Criterion, Throughput};
 
 fn main() -> Result<()> {

@@ -1,11 +1,17 @@
-//! Builds the reference implementations and the corpora, checks luachunk against them and
-//! compares speed. The Justfile drives it; `README.md` in this crate describes the parts.
+//! Compares speed: the library against other readers, and the command against other commands.
 
-pub mod bench;
-pub mod conformance;
-pub mod corpus;
-pub mod files;
-pub mod form;
-pub mod listing;
-pub mod process;
-pub mod reference;
+mod build;
+pub mod carve;
+mod chart;
+pub mod command;
+mod contender;
+mod input;
+pub mod library;
+pub mod list;
+pub mod report;
+mod results;
+pub mod scaling;
+pub mod scan;
+mod table;
+
+pub use input::DIALECTS;

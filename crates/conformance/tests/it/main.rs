@@ -1,0 +1,4 @@
+//! What can be checked with nothing but the checkout.
+
+mod corpora;
+mod coverage;
