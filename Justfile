@@ -43,6 +43,10 @@ large *FORMS:
 conformance *ARGS:
     @{{ conformance }} check "$@"
 
+# Damage chunks, and check that luachunk reads what the machines still run: [FORM...] [--help]
+mutants *ARGS:
+    @{{ conformance }} mutants "$@"
+
 # Check `flows` against runs of generated programs: [--help]
 flows *ARGS:
     @{{ conformance }} flows "$@"

@@ -1,4 +1,4 @@
-// Times luau_load in an optimised VM with its stock configuration and no hooks.
+// An optimised VM as hosts ship it: the stock configuration, no hooks and no assertions.
 #include "driver.h"
 
 #include "lua.h"
@@ -53,8 +53,18 @@ static void collect(int then_run) {
   lua_gc(state, then_run ? LUA_GCRESTART : LUA_GCSTOP, 0);
 }
 
+static const char *run(const Arguments *, const char *, Bytes input) {
+  lua_State *L = luaL_newstate();
+  luaL_openlibs(L);
+  luaL_sandbox(L);
+  luaL_sandboxthread(L);
+  if (!luau_load(L, "=chunk", input.data, input.size, 0) && !lua_pcall(L, 0, 0, 0)) return nullptr;
+  return lua_isstring(L, -1) ? lua_tostring(L, -1) : "an error that is not a string";
+}
+
 int main(int argc, char **argv) {
   Arguments arguments = parse_arguments(argc, argv);
+  if (is_command(&arguments, "run")) return for_each_file(&arguments, run);
   if (!is_command(&arguments, "time")) fail(arguments.command, "is not a command of this driver");
   state = luaL_newstate();
   return time_files(&arguments, timed, collect);

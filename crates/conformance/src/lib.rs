@@ -7,6 +7,7 @@ pub mod files;
 pub mod flows;
 pub mod form;
 pub mod listing;
+pub mod mutants;
 pub mod opcodes;
 pub mod process;
 pub mod reference;

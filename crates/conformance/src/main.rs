@@ -8,7 +8,7 @@ use conformance::checks::{self, Corpus};
 use conformance::corpus::{Cached, coverage, small};
 use conformance::form::Form;
 use conformance::reference::Reference;
-use conformance::{flows, opcodes};
+use conformance::{flows, mutants, opcodes};
 
 /// Builds the reference implementations and corpora, and checks luachunk against them.
 ///
@@ -41,6 +41,8 @@ enum Command {
         #[arg(long, value_delimiter = ',', default_value = "small,generated,large")]
         corpus: Vec<Corpus>,
     },
+    /// Damage chunks, and check that luachunk reads those that the machine still runs.
+    Mutants(mutants::Options),
     /// Check flows against runs of generated programs.
     Flows(flows::Options),
     /// Make the statistics of opcode inference, or measure its accuracy.
@@ -70,6 +72,7 @@ fn run(command: Command) -> Result<()> {
         Command::Check { forms, check, corpus } => {
             checks::run(&checks::select(&check)?, &corpus, &Form::select(&forms)?)?;
         }
+        Command::Mutants(options) => mutants::run(&options)?,
         Command::Flows(options) => flows::run(&options)?,
         Command::Opcodes(options) => opcodes::run(&options)?,
         Command::Coverage => print_coverage()?,

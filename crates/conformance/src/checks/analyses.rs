@@ -1,13 +1,22 @@
-//! The verifier, and upvalues followed to their variables, against what the compilers wrote.
+//! Anomalies, the verifier, and upvalues followed to their variables, against what the compilers wrote.
 
 use anyhow::{Result, bail, ensure};
 use luachunk::{UpvalueIndex, UpvalueOrigin};
 
 use super::batch::{Batch, Check, Tally};
 
+pub(super) const ANOMALIES: Check =
+    Check { name: "anomalies", needs_references: false, run: anomalies };
 pub(super) const VERIFY: Check = Check { name: "verify", needs_references: false, run: verify };
 pub(super) const UPVALUES: Check =
     Check { name: "upvalues", needs_references: false, run: upvalues };
+
+fn anomalies(batch: &Batch) -> Result<Tally> {
+    Ok(batch.check(|sample| match luachunk::parse(&sample.bytes)?.anomalies() {
+        [] => Ok(()),
+        [first, ..] => bail!("offset {}: {first}", first.offset()),
+    }))
+}
 
 fn verify(batch: &Batch) -> Result<Tally> {
     Ok(batch.check(|sample| match luachunk::parse(&sample.bytes)?.verify() {

@@ -33,6 +33,7 @@ pub const CHECKS: &[Check] = &[
     writers::RUN,
     writers::BUILD,
     writers::BREAKPOINTS,
+    analyses::ANOMALIES,
     analyses::VERIFY,
     analyses::UPVALUES,
     imports::GLOBALS,

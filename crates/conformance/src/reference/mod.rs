@@ -27,7 +27,7 @@ pub enum Reference {
     LuaJit(Target),
     /// The compiler and VM of a Luau release, by its number.
     Luau(u16),
-    /// The newest Luau VM alone, optimised. It only answers `time`.
+    /// The newest Luau VM alone, optimised and without assertions. It answers `time` and `run`.
     LuauTimed,
 }
 
