@@ -4,16 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
-use crate::text::Shown;
-
-/// The exit status. A batch ends with the worst of its files'.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Exit {
-    #[default]
-    Success = 0,
-    BadChunk = 1,
-    UsageOrIo = 2,
-}
+pub(crate) use luachunk_batch::Outcome as Exit;
+use luachunk_batch::Shown;
 
 pub(crate) type Outcome = Result<Exit, Failure>;
 

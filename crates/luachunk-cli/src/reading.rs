@@ -4,10 +4,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use luachunk::{Chunk, Format, Limits, OpcodeMap, Options, Version};
+use luachunk::{Format, OpcodeMap, Version};
+use luachunk_batch::{Found, Reading, Tail};
 
 use crate::exit::{Exit, Failure, Outcome};
-use crate::input::Input;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -54,14 +54,31 @@ fn parse_size(text: &str) -> Result<usize, &'static str> {
 impl ReadingArgs {
     /// Checks the options against each other and loads the opcode map.
     pub(crate) fn load(&self) -> Result<Reading, Failure> {
-        let named = self.format.zip(self.format_version.as_deref());
+        let mut reading = Reading::new();
         let map = self.opcode_map.as_deref().map(load_map).transpose()?;
-        Ok(Reading {
-            format: self.format,
-            version: named.map(|(format, name)| find_version(format, name)).transpose()?,
-            map: map.or_else(|| self.opcode_multiplier.clone()),
-            max_size: self.max_size,
+        if let Some(map) = map.or_else(|| self.opcode_multiplier.clone()) {
+            reading = reading.with_opcode_map(map);
+        }
+        if let Some(size) = self.max_size {
+            reading = reading.with_max_size(size);
+        }
+        Ok(match (self.format, &self.format_version) {
+            (Some(format), Some(name)) => reading.with_version(find_version(format, name)?),
+            (Some(format), None) => reading.with_format(format),
+            (None, _) => reading,
         })
+    }
+
+    /// Gives `work` the chunk in one file. Here any other file is a failure.
+    pub(crate) fn with_chunk(
+        &self,
+        path: &Path,
+        tail: Tail,
+        work: impl FnOnce(Found<'_>) -> Outcome,
+    ) -> Outcome {
+        self.load()?
+            .with_chunk(path, tail, work)
+            .map_err(|refusal| Failure::at(path, refusal.outcome().max(Exit::BadChunk), refusal))?
     }
 }
 
@@ -85,31 +102,6 @@ fn load_map(path: &Path) -> Result<OpcodeMap, Failure> {
     luachunk::parse_opcode_map(&text).map_err(|error| failure(error.to_string()))
 }
 
-#[derive(Debug)]
-pub(crate) struct Reading {
-    format: Option<Format>,
-    version: Option<Version>,
-    map: Option<OpcodeMap>,
-    pub max_size: Option<usize>,
-}
-
-impl Reading {
-    pub(crate) fn limits(&self) -> Limits {
-        self.max_size.map_or(Limits::new(), |size| Limits::new().with_max_size(size))
-    }
-
-    pub(crate) fn options(&self) -> Options<'_> {
-        let mut options = Options::new().with_limits(self.limits());
-        if let Some(format) = self.format {
-            options = options.with_format(format);
-        }
-        if let Some(version) = self.version {
-            options = options.with_version(version);
-        }
-        self.map.as_ref().map_or(options, |map| options.with_opcode_map(map))
-    }
-}
-
 /// The input of a command that works on one chunk.
 #[derive(Debug, clap::Args)]
 pub(crate) struct OneFile {
@@ -118,22 +110,17 @@ pub(crate) struct OneFile {
     pub path: PathBuf,
 
     #[command(flatten)]
-    reading: ReadingArgs,
+    pub reading: ReadingArgs,
 }
 
 impl OneFile {
-    /// Gives `work` the whole file and the chunk in it.
-    pub(crate) fn with_chunk(&self, work: impl FnOnce(&[u8], &Chunk<'_>) -> Outcome) -> Outcome {
-        let reading = self.reading.load()?;
-        let unreadable = |error| Failure::at(&self.path, Exit::UsageOrIo, error);
-        let refused = |error| Failure::at(&self.path, Exit::BadChunk, error);
-        let mut buffer = Vec::new();
-        let mut input = Input::open(&self.path, &mut buffer).map_err(unreadable)?;
-        input
-            .parse(&reading, |result, _| result.map(|_| ()))
-            .map_err(unreadable)?
-            .map_err(refused)?;
-        let bytes = input.read_to_end().map_err(unreadable)?;
-        work(bytes, &reading.options().parse(bytes).map_err(refused)?)
+    /// Gives `work` the chunk, and leaves what follows it unread.
+    pub(crate) fn with_chunk(&self, work: impl FnOnce(Found<'_>) -> Outcome) -> Outcome {
+        self.reading.with_chunk(&self.path, Tail::Ignore, work)
+    }
+
+    /// Gives `work` the chunk, and counts what follows it.
+    pub(crate) fn with_counted_tail(&self, work: impl FnOnce(Found<'_>) -> Outcome) -> Outcome {
+        self.reading.with_chunk(&self.path, Tail::Count, work)
     }
 }

@@ -21,7 +21,8 @@ pub(crate) struct Cfg {
 impl Cfg {
     pub(super) fn run(&self) -> Outcome {
         let path = &self.file.path;
-        self.file.with_chunk(|_, chunk| {
+        self.file.with_chunk(|found| {
+            let chunk = found.chunk();
             let mut dot = chunk.dot().map_err(|error| Failure::at(path, Exit::BadChunk, error))?;
             if let Some(pick) = self.function {
                 dot = dot.with_function(pick.find(chunk, path)?);

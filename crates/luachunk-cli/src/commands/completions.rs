@@ -1,7 +1,5 @@
 use std::io::{self, Write};
 
-use clap::CommandFactory;
-
 use crate::exit::{Exit, Outcome};
 
 /// Print a completion script for a shell
@@ -15,11 +13,12 @@ pub(crate) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(&self) -> Outcome {
+    pub(super) fn run(&self, mut grammar: clap::Command) -> Outcome {
         // The generator panics if a write fails, so it gets a buffer.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::Cli::command(), "luachunk", &mut script);
+        clap_complete::generate(self.shell, &mut grammar, "luachunk", &mut script);
         io::stdout().write_all(&script)?;
+        io::stdout().flush()?;
         Ok(Exit::Success)
     }
 }

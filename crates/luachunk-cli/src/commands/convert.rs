@@ -1,12 +1,13 @@
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use luachunk::ByteOrder;
 use luachunk::write::Conversion;
+use luachunk_batch::{Tail, convert};
 
 use crate::exit::{Exit, Failure, Outcome};
 use crate::reading::OneFile;
-use crate::save;
 
 /// Encode a chunk again, for another machine or for stock tools
 ///
@@ -106,13 +107,22 @@ pub(super) struct Rewrite {
 impl Rewrite {
     pub(super) fn run(&self, conversion: Conversion) -> Outcome {
         let path = &self.input.path;
-        self.input.with_chunk(|bytes, chunk| {
-            let converted = conversion.encode_file(bytes, chunk).map_err(|error| {
-                let rounding_helps = conversion.with_rounding(true).encode(chunk).is_ok();
-                let cure = if rounding_helps { "; --round takes the nearest" } else { "" };
-                Failure::at(path, Exit::BadChunk, format_args!("{error}{cure}"))
-            })?;
-            save::save(&self.output, &converted, path)?;
+        self.input.reading.with_chunk(path, Tail::Keep, |found| {
+            let converted = convert::encode(conversion, found)
+                .map_err(|error| Failure::at(path, Exit::BadChunk, error))?;
+            if self.output.as_os_str() != "-" {
+                convert::save(&self.output, &converted, path).map_err(|error| {
+                    let message = format!("cannot write: {error}");
+                    Failure::at(&self.output, Exit::UsageOrIo, message)
+                })?;
+                return Ok(Exit::Success);
+            }
+            let mut stdout = io::stdout().lock();
+            if stdout.is_terminal() {
+                return Err(Failure::usage("a chunk is binary; pipe it, or name a file after -o"));
+            }
+            stdout.write_all(&converted)?;
+            stdout.flush()?;
             Ok(Exit::Success)
         })
     }

@@ -33,7 +33,8 @@ pub(crate) struct List {
 
 impl List {
     pub(super) fn run(&self) -> Outcome {
-        self.file.with_chunk(|_, chunk| {
+        self.file.with_chunk(|found| {
+            let chunk = found.chunk();
             let mut out = io::stdout().lock();
             let mut listing = (chunk.listing())
                 .with_full(self.full)

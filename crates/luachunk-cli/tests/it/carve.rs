@@ -69,3 +69,31 @@ fn threads_that_share_a_file_find_each_chunk_once() {
     assert_eq!(found, offsets);
     assert!(carve.stderr.starts_with("1 file, 33.6 MB"), "{}", carve.stderr);
 }
+
+#[test]
+fn files_of_one_name_are_numbered_in_order_and_the_output_is_not_carved() {
+    let probe = fs::read(corpus("field/probe-51.luac")).unwrap();
+    let name = probe.windows(9).position(|it| it == b"probe.lua").unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().join("out");
+    // The last ten repeat the first ten.
+    let chunk = |n: usize| {
+        [&probe[..name], format!("{:09}", n % 290).as_bytes(), &probe[name + 9..]].concat()
+    };
+    for n in 0..300 {
+        fs::create_dir(folder.path().join(format!("{n:03}"))).unwrap();
+        fs::write(folder.path().join(format!("{n:03}/init.luac")), chunk(n)).unwrap();
+    }
+    for jobs in ["7", "2"] {
+        let rows = run(&[&"carve", &"--json", &"-j", &jobs, &"-o", &out, &folder.path()]).rows();
+        assert_eq!((rows.len(), fs::read_dir(&out).unwrap().count()), (300, 290));
+        for (n, row) in rows.iter().enumerate() {
+            let copy = if n % 290 == 0 { String::new() } else { format!("-{}", n % 290 + 1) };
+            let expected = out.join(format!("init.luac-0x00000000{copy}.luac"));
+            assert_eq!(
+                (&row["output"], fs::read(&expected).unwrap()),
+                (&json!(expected), chunk(n))
+            );
+        }
+    }
+}

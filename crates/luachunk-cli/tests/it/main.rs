@@ -7,6 +7,11 @@ mod batch;
 mod carve;
 mod convert;
 mod dump;
+#[cfg(target_os = "linux")]
+mod files;
+mod flows;
+mod graph;
 mod list;
+mod opcodes;
 mod scan;
 mod strings;

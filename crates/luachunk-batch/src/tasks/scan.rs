@@ -1,0 +1,74 @@
+//! What each file is.
+
+use std::io;
+
+use luachunk::Chunk;
+use serde::{Serialize, Serializer};
+
+use crate::batch::{Batch, Show, Task};
+use crate::facts::Facts;
+use crate::origin::Origin;
+use crate::read::{Found, Tail};
+use crate::refusal::Refusal;
+use crate::run::Pool;
+
+/// A row for each file. The row lends its chunk, so this is also the way to run your own analysis.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Scan {}
+
+impl Scan {
+    /// The task.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Task for Scan {
+    type Row<'r> = Row<'r>;
+
+    fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool> {
+        let work = move |origin: &Origin, verdict: Result<Found<'_>, &Refusal>, out: &mut _| {
+            show(&Row { origin, verdict }, out)
+        };
+        batch.each_verdict(Tail::Count, Box::new(work))
+    }
+}
+
+/// The verdict on one file.
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'r> {
+    origin: &'r Origin,
+    verdict: Result<Found<'r>, &'r Refusal>,
+}
+
+impl<'r> Row<'r> {
+    /// The file.
+    pub fn origin(&self) -> &'r Origin {
+        self.origin
+    }
+
+    /// `ok`, or the [status of the refusal](Refusal::status).
+    pub fn status(&self) -> &'static str {
+        self.verdict.map_or_else(Refusal::status, |_| "ok")
+    }
+
+    /// The chunk, or why there is none.
+    pub fn chunk(&self) -> Result<&'r Chunk<'r>, &'r Refusal> {
+        self.verdict.map(Found::chunk)
+    }
+
+    /// The chunk in brief, or why there is none.
+    pub fn facts(&self) -> Result<Facts, &'r Refusal> {
+        self.verdict.map(|found| Facts::new(found.chunk(), found.trailing()))
+    }
+}
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.facts() {
+            Ok(facts) => facts.json(self.origin).serialize(serializer),
+            Err(refusal) => refusal.json(self.origin).serialize(serializer),
+        }
+    }
+}
