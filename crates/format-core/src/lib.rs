@@ -32,6 +32,8 @@ pub mod write;
 #[doc(hidden)]
 pub mod code;
 #[doc(hidden)]
+pub mod grammar;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod listing;

@@ -40,8 +40,6 @@ pub use format_core::{
     Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
 #[doc(hidden)]
-pub use opcode::TWO_SLOT_OPCODES;
-#[doc(hidden)]
 pub use read::read;
 pub use version::Version;
 pub use view::{

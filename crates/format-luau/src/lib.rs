@@ -43,8 +43,6 @@ pub use format_core::{
     Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
 #[doc(hidden)]
-pub use opcode::COMMON_OPCODES;
-#[doc(hidden)]
 pub use read::{detect, read};
 pub use version::Version;
 pub use view::{

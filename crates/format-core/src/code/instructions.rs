@@ -35,6 +35,11 @@ impl<'c> Instructions<'c> {
         Self { object_constants, ..self }
     }
 
+    #[inline]
+    pub fn table(&self) -> &'c OpcodeTable {
+        self.table
+    }
+
     /// Decodes the word at `pc` as an instruction, whatever precedes it. `self` must be unread.
     #[inline]
     pub fn at(&self, pc: u32) -> Option<Instruction> {

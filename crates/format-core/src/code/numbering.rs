@@ -2,9 +2,11 @@
 
 use alloc::boxed::Box;
 
-use crate::opcode::{Follower, OpcodeTable, Ranged, Role};
-use crate::semantics::{Flow, Operation};
-use crate::{Error, ErrorKind, Field, Instruction, Instructions, OpcodeMap, Variant};
+use super::fit::Code;
+use super::reach::Reach;
+use crate::opcode::OpcodeTable;
+use crate::semantics::Operation;
+use crate::{Error, ErrorKind, Field, Instruction, OpcodeMap, Variant};
 
 /// The opcode table of one chunk.
 #[derive(Clone, Debug)]
@@ -48,9 +50,8 @@ impl Numbering {
 
     /// Chooses by the code. `code(n, table)` gives function `n` of `functions`, read by `table`.
     ///
-    /// A glance at two functions settles nearly every chunk. Only when it fails for every
-    /// known numbering is all the code weighed, so that a few bad words are not taken for a
-    /// renumbering.
+    /// A glance at two functions settles nearly every chunk. A vendor's numbering also needs the
+    /// stock machine to fail at once, or dead code could pass a stock chunk off as the vendor's.
     #[inline]
     pub fn detect<'c>(
         stock: &'static OpcodeTable,
@@ -68,12 +69,38 @@ impl Numbering {
         if glance(stock) {
             return Self::Stock(stock);
         }
-        let fits = |table| mostly_fits(&mut (0..functions).map(|n| code(n, table)));
         match vendor {
-            Some((table, variant)) if glance(table) => Self::Vendor(table, variant),
-            _ if fits(stock) => Self::Stock(stock),
-            Some((table, variant)) if fits(table) => Self::Vendor(table, variant),
-            _ => Self::unknown(stock),
+            Some((table, variant)) if glance(table) && code(main, stock).fails_at_once() => {
+                Self::Vendor(table, variant)
+            }
+            _ => Self::weigh(stock, vendor, functions, main, &code),
+        }
+    }
+
+    /// First by the code that can run, so that junk hides nothing. Then by all of it, so that a few
+    /// bad words in the way are not taken for a renumbering.
+    #[cold]
+    #[inline(never)]
+    fn weigh<'c>(
+        stock: &'static OpcodeTable,
+        vendor: Option<(&'static OpcodeTable, Variant)>,
+        functions: u32,
+        main: u32,
+        code: &dyn Fn(u32, &'static OpcodeTable) -> Code<'c>,
+    ) -> Self {
+        let others =
+            |table| (0..functions).filter(move |&n| n != main).map(move |n| code(n, table));
+        let runs = |table| runs(&code(main, table), &mut others(table));
+        let fits = |table| mostly_fits(&mut (0..functions).map(|n| code(n, table)));
+        let of_vendor = |(table, variant)| Self::Vendor(table, variant);
+        match (runs(stock), vendor.and_then(|vendor| Some((runs(vendor.0)?, vendor)))) {
+            (Some(length), Some((longer, vendor))) if longer > length => of_vendor(vendor),
+            (Some(_), _) => Self::Stock(stock),
+            (None, Some((_, vendor))) => of_vendor(vendor),
+            (None, None) if fits(stock) => Self::Stock(stock),
+            (None, None) => vendor
+                .filter(|vendor| fits(vendor.0))
+                .map_or_else(|| Self::unknown(stock), of_vendor),
         }
     }
 
@@ -83,122 +110,34 @@ impl Numbering {
     }
 }
 
-/// A function's code, with the sizes of what its operands may name.
-#[derive(Clone, Debug)]
-pub struct Code<'c> {
-    pub instructions: Instructions<'c>,
-    pub words: u32,
-    pub registers: u32,
-    pub constants: u32,
-    pub upvalues: u32,
-    pub children: u32,
-}
-
-impl Code<'_> {
-    /// The first value that is too large, for each role.
-    #[inline]
-    fn bounds(&self) -> [u32; Role::COUNT] {
-        let mut bounds = [u32::MAX; Role::COUNT];
-        bounds[Role::Register as usize] = self.registers;
-        bounds[Role::Base as usize] = self.registers + 1;
-        bounds[Role::Constant as usize] = self.constants;
-        bounds[Role::ConstantFrom250 as usize] = self.registers;
-        bounds[Role::ConstantFrom256 as usize] = self.registers;
-        bounds[Role::ObjectConstant as usize] = self.constants;
-        bounds[Role::NumberConstant as usize] = self.constants;
-        bounds[Role::Upvalue as usize] = self.upvalues;
-        bounds[Role::Child as usize] = self.children;
-        bounds
+/// How many instructions can run, if they make a program. By chance a wrong numbering gets through
+/// a few, so `main` must also do something with them or have nothing left to do.
+fn runs(main: &Code<'_>, others: &mut dyn Iterator<Item = Code<'_>>) -> Option<usize> {
+    let first = Reach::of(main);
+    let has_little_to_do =
+        (main.constants as usize) < first.sound && main.children as usize <= first.closures;
+    let is_program = match first {
+        Reach { finishes: true, dead_ends: 0, .. } => first.acts || has_little_to_do,
+        Reach { finishes: true, .. } => first.acts,
+        Reach { may_exit, .. } => may_exit && first.acts && has_little_to_do,
+    };
+    if !is_program {
+        return None;
     }
-
-    /// How many of about the first `most` instructions no compiler would write, and how many were seen.
-    #[inline(always)]
-    pub fn misfits(&self, most: u32) -> (usize, usize) {
-        let bounds = self.bounds();
-        let (mut pc, mut misfits, mut seen) = (0, 0, 0);
-        self.instructions.specialised(
-            #[inline(always)]
-            |code| {
-                let end = code.words_for(most);
-                while pc < end
-                    && let Some((info, bits, words)) = code.row_at(pc)
-                {
-                    let plainly_fits = info.stands_alone
-                        && bits as u32 & info.unused_bits == 0
-                        && info
-                            .ranges
-                            .iter()
-                            .all(|range| range.raw(bits) < bounds[range.role as usize]);
-                    let (fits, next) =
-                        if plainly_fits { (true, pc + words) } else { self.weigh(pc, &bounds) };
-                    (pc, misfits, seen) = (next, misfits + usize::from(!fits), seen + 1);
-                }
-            },
-        );
-        (misfits, seen)
-    }
-
-    /// Whether a compiler could have written the instruction at `pc`, and the pc after it.
-    #[inline(never)]
-    fn weigh(&self, pc: u32, bounds: &[u32; Role::COUNT]) -> (bool, u32) {
-        let Some(instruction) = self.instructions.at(pc) else { return (false, pc + 1) };
-        let (info, bits) = (instruction.info(), instruction.bits());
-        let in_bounds = |operand: &Ranged| match (operand.raw(bits), operand.role) {
-            (value, role) if value < bounds[role as usize] => true,
-            (value, Role::ConstantFrom250) => value.wrapping_sub(250) < self.constants,
-            (value, Role::ConstantFrom256) => value.wrapping_sub(256) < self.constants,
-            _ => false,
-        };
-        let fits = info.is_known()
-            && !info.runtime_only
-            && instruction.word() & info.unused_bits == 0
-            && info.ranges.iter().all(in_bounds)
-            && (!info.depends_on_its_place || self.is_in_place(instruction));
-        (fits, instruction.end())
-    }
-
-    /// Whether `instruction` jumps inside the code, and is followed by what it must be.
-    #[inline(always)]
-    fn is_in_place(&self, instruction: Instruction) -> bool {
-        let next = || self.instructions.at(instruction.end()).map(Instruction::operation);
-        match instruction.info().follower {
-            Follower::Jump => matches!(next(), Some(Operation::Jump { .. })),
-            Follower::Metamethod => matches!(next(), Some(Operation::Metamethod { .. })),
-            Follower::Call => matches!(next(), Some(Operation::Call { .. })),
-            Follower::IterateLoop => matches!(next(), Some(Operation::IterateLoop { .. })),
-            Follower::ExtraArg if instruction.info().reads_next_word(instruction.word()) => {
-                next() == Some(Operation::ExtraArg)
-            }
-            _ => match instruction.operation().flow() {
-                Flow::Jump(target) | Flow::Branch(target) => (target as u32) < self.words,
-                Flow::Next | Flow::Exit => true,
-            },
+    let Reach { mut sound, mut dead_ends, mut closures, .. } = first;
+    let (mut finishing, mut stuck) = (0, 0);
+    for reach in others.map(|code| Reach::of(&code)) {
+        if reach.finishes {
+            finishing += 1;
+            (sound, dead_ends) = (sound + reach.sound, dead_ends + reach.dead_ends);
+            closures += reach.closures;
+        } else {
+            stuck += 1;
         }
     }
-
-    /// Compilers end every function with a return or a tail call, or in Luau a jump back.
-    #[inline]
-    fn ends_properly(&self) -> bool {
-        let Some(pc) = self.words.checked_sub(1) else { return false };
-        let returns = self.instructions.row_at(pc).is_some_and(|(info, ..)| info.returns);
-        debug_assert!(!returns || self.never_falls_through(pc));
-        returns || self.never_falls_through(pc)
-    }
-
-    #[inline(never)]
-    fn never_falls_through(&self, pc: u32) -> bool {
-        self.instructions.at(pc).is_some_and(|last| match last.operation().flow() {
-            Flow::Exit => true,
-            Flow::Jump(target) => (0..self.words as i32).contains(&target),
-            Flow::Next | Flow::Branch(_) => false,
-        })
-    }
-
-    /// Whether the function starts and ends as a compiler's would.
-    pub fn passes_a_glance(&self) -> bool {
-        const GLANCE: u32 = 12;
-        self.misfits(GLANCE).0 == 0 && self.ends_properly()
-    }
+    // Of those that cannot finish, only as many count as there are closures left over to be them.
+    let stuck = usize::min(stuck, closures.saturating_sub(finishing));
+    (stuck * 4 <= finishing + 4 && dead_ends * 4 <= sound).then_some(sound)
 }
 
 /// Damage spoils a few instructions; a renumbering spoils every ending or a large share, and

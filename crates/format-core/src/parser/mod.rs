@@ -52,6 +52,15 @@ impl ParseError<&[u8]> for Fault {
 }
 
 impl Fault {
+    /// For failures that nobody will locate.
+    pub(crate) const NOWHERE: Self = Self {
+        address: 0,
+        kind: ErrorKind::InvalidValue,
+        field: Field::Functions,
+        found: 0,
+        wanted_log2: 0,
+    };
+
     #[cold]
     #[inline(never)]
     fn new(at: &[u8], kind: ErrorKind, field: Field, wanted: u64) -> Self {
@@ -205,7 +214,12 @@ pub fn signed(width: u8, order: ByteOrder, field: Field) -> impl Fn(&[u8]) -> Pa
     }
 }
 
-/// An unsigned LEB128 number as LuaJIT and Luau read it: at most five bytes, kept to 32 bits.
+/// The loaders take a LEB128 number of any length, but views decode one each time it is asked for.
+pub(crate) const LONGEST_LEB128: usize = 255;
+
+/// An unsigned LEB128 number as LuaJIT and Luau read it: kept to 32 bits, in at most 255 bytes.
+///
+/// From the sixth byte on the shift wraps around, as it does on x86 and ARM64.
 #[inline(always)]
 pub fn leb128(field: Field) -> impl Fn(&[u8]) -> Parsed<'_, u32> {
     #[inline(always)]
@@ -215,18 +229,18 @@ pub fn leb128(field: Field) -> impl Fn(&[u8]) -> Parsed<'_, u32> {
             Ok((rest, u32::from(low & 0x7F) | u32::from(high) << 7))
         }
         _ => {
-            let (value, length) = long_leb128(input, 5);
+            let (value, length) = long_leb128(input, 32);
             finish_varint(input, length, value as u32, field)
         }
     }
 }
 
-/// An unsigned LEB128 number of at most ten bytes, kept to 64 bits.
+/// Like [`leb128`], but kept to 64 bits.
 #[inline(always)]
 pub fn leb128_wide(field: Field) -> impl Fn(&[u8]) -> Parsed<'_, u64> {
     #[inline(always)]
     move |input| {
-        let (value, length) = long_leb128(input, 10);
+        let (value, length) = long_leb128(input, 64);
         finish_varint(input, length, value, field)
     }
 }
@@ -255,15 +269,15 @@ const OVERFLOW: usize = 0;
 const UNFINISHED: usize = usize::MAX;
 
 #[inline(never)]
-pub(crate) fn long_leb128(input: &[u8], longest: usize) -> (u64, usize) {
+pub(crate) fn long_leb128(input: &[u8], bits: usize) -> (u64, usize) {
     let mut value = 0;
-    for (index, &byte) in input.iter().take(longest).enumerate() {
-        value |= u64::from(byte & 0x7F) << (7 * index);
+    for (index, &byte) in input.iter().take(LONGEST_LEB128).enumerate() {
+        value |= u64::from(byte & 0x7F) << ((7 * index) & (bits - 1));
         if byte < 0x80 {
             return (value, index + 1);
         }
     }
-    (0, if input.len() < longest { UNFINISHED } else { OVERFLOW })
+    (0, if input.len() < LONGEST_LEB128 { UNFINISHED } else { OVERFLOW })
 }
 
 #[inline(never)]

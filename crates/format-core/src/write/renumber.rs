@@ -54,7 +54,10 @@ impl<'t> Renumbering<'t> {
 }
 
 fn unnamed(number: u8) -> WriteError {
-    write_error!(UnknownOpcode, "opcode {number} has no name; an opcode map can give it one")
+    write_error!(
+        UnknownOpcode,
+        "opcode {number} has no name; `luachunk opcodes` can work out an opcode map that gives it one"
+    )
 }
 
 pub(super) fn require_name(instruction: Instruction) -> Result<&'static str, WriteError> {

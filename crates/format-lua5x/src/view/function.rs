@@ -137,6 +137,7 @@ impl<'c, 'a> Function<'c, 'a> {
             instructions: self.instructions_under(table),
             words: self.word_count(),
             registers: self.frame_size(),
+            parameters: self.parameter_count(),
             constants: self.constants().len() as u32,
             upvalues: self.upvalue_count(),
             children: self.record.child_count,

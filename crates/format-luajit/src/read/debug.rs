@@ -4,46 +4,38 @@
 //! `lj_debug_uvname` and `debug_varname` in lj_debug.c expect.
 
 use format_core::Field;
-use format_core::parser::{self, Parsed};
+use format_core::grammar::{
+    Cursor, Mode, Step, byte, varint, words, zero_terminated, zero_terminated_run,
+};
 
-use super::Entry;
+use super::automaton::{self, LAST_HIDDEN};
+use super::entry::Entry;
 
 /// The variables of a `for` loop are stored as their place in this list, from 1.
-pub(crate) const HIDDEN_NAMES: [&str; 6] =
+pub(crate) const HIDDEN_NAMES: [&str; LAST_HIDDEN as usize] =
     ["(for index)", "(for limit)", "(for step)", "(for generator)", "(for state)", "(for control)"];
 
-/// The input from the first variable on, and the count of variables.
-type Variables<'a> = (&'a [u8], u32);
-
-/// Checks the section, and finds the variables in it.
-pub(super) fn check<'a>(input: &'a [u8], entry: &Entry) -> Parsed<'a, Variables<'a>> {
-    let Entry { debug_size: size, upvalues, .. } = *entry;
-    let lines = u64::from(entry.words) * u64::from(entry.line_width());
-    match input.split_at_checked(size as usize) {
-        // Bytes may be left over: LuaJIT never looks at them.
-        Some((section, rest)) => {
-            Ok((rest, contents(section, lines, upvalues).map_err(parser::overrun)?.1))
-        }
-        None => {
-            let (rest, _) = contents(input, lines, upvalues)?;
-            Err(parser::truncated(rest, rest.len() as u64 + 1, Field::Locals))
-        }
+/// The section that ends at `end`. Gives the position and the count of its variables.
+#[inline(always)]
+pub(super) fn section<'a, M: Mode>(
+    input: Cursor<'a, M>,
+    end: usize,
+    entry: &Entry,
+) -> Step<'a, M, (u32, u32)> {
+    let (rest, _) = words(entry.words, entry.line_width(), Field::Lines)(input.limited_to(end))?;
+    let (first, ()) = zero_terminated_run(entry.upvalues, Field::UpvalueNames)(rest)?;
+    if M::IS_QUICK
+        && let Some(count) = first.bytes.get(..end).and_then(|all| automaton::count(all, first.at))
+    {
+        return Ok((first.moved_to(end), (first.position(), count)));
     }
-}
-
-fn contents(input: &[u8], lines: u64, upvalues: u8) -> Parsed<'_, Variables<'_>> {
-    let (mut rest, _) = parser::bytes(lines, Field::Lines)(input)?;
-    for _ in 0..upvalues {
-        (rest, _) = parser::zero_terminated(Field::UpvalueNames)(rest)?;
-    }
-    let (variables, mut count) = (rest, 0);
-    loop {
-        if let [0, after @ ..] = rest {
-            return Ok((after, (variables, count)));
-        }
+    first.rare()?;
+    let (mut rest, mut count) = (first, 0);
+    while rest.peek() != Some(0) {
         (rest, _) = variable(rest)?;
         count += 1;
     }
+    Ok((rest.moved_to(rest.at + 1), (first.position(), count)))
 }
 
 pub(crate) struct Variable<'a> {
@@ -55,14 +47,14 @@ pub(crate) struct Variable<'a> {
 }
 
 #[inline(always)]
-pub(crate) fn variable(input: &[u8]) -> Parsed<'_, Variable<'_>> {
-    let (rest, lead) = parser::byte(Field::Locals)(input)?;
+pub(crate) fn variable<M: Mode>(input: Cursor<'_, M>) -> Step<'_, M, Variable<'_>> {
+    let (rest, lead) = byte(Field::Locals)(input)?;
     let hidden = HIDDEN_NAMES.get(usize::from(lead).wrapping_sub(1));
     let (rest, name) = match hidden {
         Some(name) => (rest, name.as_bytes()),
-        None => parser::zero_terminated(Field::Locals)(input)?,
+        None => zero_terminated(Field::Locals)(input)?,
     };
-    let (rest, distance) = parser::leb128(Field::Locals)(rest)?;
-    let (rest, length) = parser::leb128(Field::Locals)(rest)?;
+    let (rest, distance) = varint(Field::Locals)(rest)?;
+    let (rest, length) = varint(Field::Locals)(rest)?;
     Ok((rest, Variable { name, is_hidden: hidden.is_some(), distance, length }))
 }

@@ -1,101 +1,123 @@
 //! One function (`lj_bcread_proto`).
 
-use format_core::input::Window;
-use format_core::parser::{self, Parsed, fault};
-use format_core::{ErrorKind, Field};
+use format_core::grammar::{Cursor, Mode, Step, array, repeat, varint, varints, words};
+use format_core::parser::skim::{opaque, read_ahead};
+use format_core::parser::{self, Failure};
+use format_core::{AnomalyKind, ErrorKind, Field};
 
-use super::{constant, debug};
+use super::constant::{Object, StringTags, number, object};
+use super::debug;
+use super::entry::Entry;
 
-/// What is indexed of a function. Positions count from the start of the chunk.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Entry {
-    /// The position of its size.
-    pub(crate) start: u32,
-    pub(crate) code: u32,
-    pub(crate) debug: u32,
-    pub(crate) debug_size: u32,
-    pub(crate) variables: u32,
+/// Has children, vararg, FFI and bit operators. The others are the running machine's own.
+const DUMPED_FLAGS: u8 = 0x87;
 
-    pub(crate) flags: u8,
-    pub(crate) parameters: u8,
-    pub(crate) frame_size: u8,
-    pub(crate) upvalues: u8,
-    pub(crate) words: u32,
-    pub(crate) objects: u32,
-    pub(crate) numbers: u32,
-    pub(crate) locals: u32,
-    pub(crate) first_line: u32,
-    pub(crate) line_span: u32,
+/// The loader takes the size of the code in 32 bits, so the top two of a count fall off.
+const MOST_WORDS: u32 = u32::MAX >> 2;
 
-    pub(crate) children: u32,
-    pub(crate) first_child: u32,
-    pub(crate) next_sibling: u32,
-    /// The first function that it encloses at any depth, or itself if there is none.
-    pub(crate) first_descendant: u32,
-    /// The levels of nesting from it down, itself included.
-    pub(crate) height: u32,
-}
-
-impl Entry {
-    /// The bytes of one line offset. LuaJIT compares the span as a signed number.
-    #[inline(always)]
-    pub(crate) fn line_width(&self) -> u8 {
-        let span = self.line_span as i32;
-        1 << (u8::from(span >= 0x100) + u8::from(span >= 0x1_0000))
-    }
-}
-
-/// Checks the function of `size` bytes at position `body`. Its size was read from position `start`.
-#[cold]
-#[inline(never)]
-pub(super) fn function(
-    window: &Window<'_>,
-    start: u32,
-    body: u32,
-    size: u32,
+/// Fills `entry` for the function that must end at `end`. Its size was read at `start`.
+#[inline(always)]
+pub(super) fn function<M: Mode>(
+    [start, body]: [Cursor<'_, M>; 2],
+    end: usize,
     has_debug_size: bool,
-) -> Result<Entry, parser::Failure> {
-    let (start, body) = (window.from(start), window.from(body));
-    let declared = body.get(..size as usize);
-    match parts(declared.unwrap_or(body), has_debug_size, window) {
-        Ok(([], entry)) if declared.is_some() => Ok(entry),
-        Ok(_) => Err(fault(start, ErrorKind::SizeMismatch, Field::FunctionSize)),
-        Err(failure) if declared.is_some() => Err(parser::overrun(failure)),
+    entry: &mut Entry,
+) -> Result<(), Failure> {
+    let is_whole = end <= body.bytes.len();
+    match parts(body.limited_to(end), end, has_debug_size, entry) {
+        Ok((rest, ())) if rest.at == end && is_whole => Ok(()),
+        Ok(_) => Err(start.fault(ErrorKind::SizeMismatch, Field::FunctionSize)),
+        Err(failure) if M::IS_EXACT && is_whole => Err(parser::overrun(failure)),
         Err(failure) => Err(failure),
     }
 }
 
-fn parts<'a>(input: &'a [u8], has_debug_size: bool, window: &Window<'a>) -> Parsed<'a, Entry> {
-    let (rest, mut entry) = head(input, has_debug_size)?;
-    entry.code = window.position(rest);
-    let (rest, _) = parser::words(entry.words, 4, Field::Code)(rest)?;
-    let (rest, _) = parser::words(entry.upvalues.into(), 2, Field::Upvalues)(rest)?;
-    let (rest, children) = constant::check_objects(rest, entry.objects)?;
-    let (rest, ()) = constant::check_numbers(rest, entry.numbers)?;
-    entry.children = children;
-    entry.debug = window.position(rest);
-    if entry.debug_size == 0 {
-        return Ok((rest, entry));
+#[inline(always)]
+fn parts<'a, M: Mode>(
+    input: Cursor<'a, M>,
+    end: usize,
+    has_debug_size: bool,
+    entry: &mut Entry,
+) -> Step<'a, M, ()> {
+    let (rest, ()) = head(input, has_debug_size, entry)?;
+    read_ahead(rest.bytes, rest.at);
+    entry.code = rest.position();
+    let (rest, _) = words(entry.words, 4, Field::Code)(rest)?;
+    let (mut rest, _) = words(entry.upvalues.into(), 2, Field::Upvalues)(rest)?;
+    let (tags, mut children) = (StringTags::chained(), 0);
+    for _ in 0..entry.objects {
+        let constant;
+        (rest, constant) = object(rest, tags)?;
+        children += u32::from(matches!(constant, Object::Child));
     }
-    let (rest, (variables, locals)) = debug::check(rest, &entry)?;
-    (entry.variables, entry.locals) = (window.position(variables), locals);
-    Ok((rest, entry))
+    entry.children = children;
+    let (rest, ()) = repeat(
+        entry.numbers,
+        #[inline(always)]
+        |input| number(input),
+    )(rest)?;
+    entry.debug = rest.position();
+    if has_debug_size && entry.debug_size != 0 {
+        debug_data(rest, end, entry)
+    } else {
+        Ok((rest, ()))
+    }
 }
 
-pub(super) fn head(input: &[u8], has_debug_size: bool) -> Parsed<'_, Entry> {
+#[inline(always)]
+fn head<'a, M: Mode>(
+    input: Cursor<'a, M>,
+    has_debug_size: bool,
+    entry: &mut Entry,
+) -> Step<'a, M, ()> {
     const FIELD: Field = Field::FunctionHeader;
-    let (rest, [flags, parameters, frame_size, upvalues]) = parser::array(FIELD)(input)?;
-    let mut entry = Entry { flags, parameters, frame_size, upvalues, ..Entry::default() };
-    let mut rest = rest;
-    (rest, entry.objects) = parser::leb128(FIELD)(rest)?;
-    (rest, entry.numbers) = parser::leb128(FIELD)(rest)?;
-    (rest, entry.words) = parser::leb128(FIELD)(rest)?;
+    let mut rest;
+    (rest, [entry.flags, entry.parameters, entry.frame_size, entry.upvalues]) =
+        array(FIELD)(input)?;
+    if entry.flags & !DUMPED_FLAGS != 0 {
+        input.odd(AnomalyKind::UnusualValue, FIELD, entry.flags.into())?;
+    }
+    (rest, entry.objects) = varint(FIELD)(rest)?;
+    (rest, entry.numbers) = varint(FIELD)(rest)?;
+    let at_words = rest;
+    (rest, [entry.words]) = varints(FIELD)(rest)?;
+    // A quick run finds that so much code is not there.
+    if !M::IS_QUICK && entry.words > MOST_WORDS {
+        at_words.odd(AnomalyKind::UnusualValue, FIELD, entry.words.into())?;
+        entry.words &= MOST_WORDS;
+    }
     if has_debug_size {
-        (rest, entry.debug_size) = parser::leb128(FIELD)(rest)?;
+        (rest, [entry.debug_size]) = varints(FIELD)(rest)?;
         if entry.debug_size != 0 {
-            (rest, entry.first_line) = parser::leb128(FIELD)(rest)?;
-            (rest, entry.line_span) = parser::leb128(FIELD)(rest)?;
+            (rest, [entry.first_line, entry.line_span]) = varints(FIELD)(rest)?;
         }
     }
-    Ok((rest, entry))
+    Ok((rest, ()))
+}
+
+/// The loader copies the section unread, so only its size can be wrong.
+#[inline(always)]
+fn debug_data<'a, M: Mode>(input: Cursor<'a, M>, end: usize, entry: &mut Entry) -> Step<'a, M, ()> {
+    let size = entry.debug_size as usize;
+    let rest = input.moved_to(input.at.saturating_add(size));
+    if rest.at != end {
+        return Ok((rest, ()));
+    }
+    // The same place, but found without waiting for the constants.
+    let start = input.moved_to(opaque(end) - size);
+    match debug::section(start, end, entry) {
+        Err(failure) if end > input.bytes.len() => return Err(failure),
+        Ok((after, _)) if end > input.bytes.len() => {
+            let unused = after.rest().len() as u64;
+            return Err(parser::truncated(after.rest(), unused + 1, Field::Locals));
+        }
+        Err(_) => start.odd(AnomalyKind::UnusableDebugData, Field::Lines, 0)?,
+        Ok((after, variables)) => {
+            (entry.variables, entry.locals) = variables;
+            if after.at != end {
+                after.odd(AnomalyKind::UnusedBytes, Field::Locals, (end - after.at) as i64)?;
+            }
+        }
+    }
+    Ok((rest, ()))
 }

@@ -1,15 +1,17 @@
 //! The chunk's header (`bcread_header`).
 
 use alloc::format;
+use core::cell::RefCell;
 
-use format_core::input::{Settings, Window};
+use format_core::grammar::{Cursor, Exact, byte, varint};
+use format_core::input::{AnomalyLog, Settings, Window};
 use format_core::parser::{self, Parsed};
-use format_core::{ByteOrder, Error, ErrorKind, Field};
+use format_core::{AnomalyKind, ByteOrder, Error, ErrorKind, Field};
 
 use crate::{SIGNATURE, Version};
 
 /// Versions from this one up are reserved for private formats.
-const FIRST_PRIVATE_VERSION: u8 = 0x80;
+pub(super) const FIRST_PRIVATE_VERSION: u8 = 0x80;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header<'a> {
@@ -59,19 +61,26 @@ pub(super) fn check_signature(window: &Window<'_>, settings: &Settings<'_>) -> R
 }
 
 #[inline(always)]
+pub(super) fn version_byte(
+    window: &Window<'_>,
+    signature_len: usize,
+    settings: &Settings<'_>,
+) -> Result<u8, Error> {
+    let rest = parser::bytes(signature_len as u64, Field::Signature)(window.bytes);
+    let number = rest.and_then(|(rest, _)| parser::byte(Field::Version)(rest));
+    number.map(|(_, number)| number).map_err(|failure| window.error(failure, &settings.limits))
+}
+
+/// Reads what follows the version byte, as `version` has it.
+#[inline(always)]
 pub(super) fn header<'a>(
     window: &Window<'a>,
     signature_len: usize,
     settings: &Settings<'_>,
-    version: Option<Version>,
+    version: Version,
 ) -> Result<(&'a [u8], Header<'a>), Error> {
     let locate = |failure| window.error(failure, &settings.limits);
-    let (at_version, _) =
-        parser::bytes(signature_len as u64, Field::Signature)(window.bytes).map_err(locate)?;
-    let (at_flags, number) = parser::byte(Field::Version)(at_version).map_err(locate)?;
-    let version = (version.or(Version::new(number)))
-        .ok_or_else(|| unreadable_version(number, window.origin.offset(at_version)))?;
-
+    let at_flags = window.from(signature_len as u32 + 1);
     let (rest, flags) = parser::leb128(Field::HeaderFlags)(at_flags).map_err(locate)?;
     if flags & !u32::from(Header::known_flags(version)) != 0 {
         let offset = window.origin.offset(at_flags);
@@ -93,8 +102,22 @@ fn name(input: &[u8], flags: u8) -> Parsed<'_, Option<&[u8]>> {
     Ok((rest, Some(name)))
 }
 
+/// Notes a private version byte, and numbers that are too long.
 #[cold]
-fn unreadable_version(number: u8, offset: usize) -> Error {
+pub(super) fn note_anomalies(header: &Header<'_>, window: &Window<'_>, log: &RefCell<AnomalyLog>) {
+    let mode = Exact { log, origin: window.origin };
+    let at_version = Cursor::new(window.bytes, header.signature_len.into(), mode);
+    let Ok((at_flags, number)) = byte(Field::Version)(at_version) else { return };
+    if number != header.version.number() {
+        _ = at_version.odd(AnomalyKind::PrivateVersion, Field::Version, number.into());
+    }
+    if let (Ok((at_name, _)), Some(_)) = (varint(Field::HeaderFlags)(at_flags), header.name) {
+        _ = varint(Field::Source)(at_name);
+    }
+}
+
+#[cold]
+pub(super) fn unreadable_version(number: u8, offset: usize) -> Error {
     let error = |kind| Error::new(kind, Field::Version, offset).with_found(number.into());
     match number {
         FIRST_PRIVATE_VERSION.. => error(ErrorKind::PrivateLuaJit),

@@ -1,14 +1,16 @@
 //! The list of functions, and the tree that their child constants make of it.
 
-use format_core::input::{Window, expected_functions};
-use format_core::parser::skim::Skim;
-use format_core::parser::{Parsed, fault, leb128};
+use core::cell::RefCell;
+
+use format_core::grammar::{Cursor, Exact, Quick, uneven_varint};
+use format_core::input::{AnomalyLog, Window, expected_functions};
+use format_core::parser::{Failure, Parsed, fault};
 use format_core::{ErrorKind, Field, Limits};
 use smallvec::SmallVec;
 
-use super::function::{self, Entry};
+use super::entry::Entry;
+use super::function::function;
 use super::header::Header;
-use super::skim;
 
 const INLINE: usize = 8;
 
@@ -35,11 +37,12 @@ impl Index {
         window: &Window<'a>,
         header: &Header<'_>,
         limits: &Limits,
+        log: &RefCell<AnomalyLog>,
     ) -> Parsed<'a, ()> {
         if header.name.is_some() {
-            self.functions::<true>(input, window, limits)
+            self.functions::<true>(input, window, limits, log)
         } else {
-            self.functions::<false>(input, window, limits)
+            self.functions::<false>(input, window, limits, log)
         }
     }
 
@@ -49,48 +52,52 @@ impl Index {
         input: &'a [u8],
         window: &Window<'a>,
         limits: &Limits,
+        log: &RefCell<AnomalyLog>,
     ) -> Parsed<'a, ()> {
-        let mut skim = Skim::new(window.bytes, window.position(input) as usize);
+        let mut start = Cursor::new(window.bytes, window.position(input) as usize, Quick);
         let (mut slots, mut count): (&mut [Entry], usize) = (&mut self.entries, 0);
         loop {
-            let start = skim.position();
-            let refuse = |kind, field| Err(fault(window.from(start), kind, field));
-            let Some(size) = skim.uneven_varint() else {
-                return leb128(Field::FunctionSize)(window.from(start)).map(|(rest, _)| (rest, ()));
+            let refuse = |kind, field| Err(fault(window.from(start.position()), kind, field));
+            let (body, size) = match uneven_varint(Field::FunctionSize)(start) {
+                Ok((body, size)) => (body.at, size),
+                Err(_) => exact_size(window, start.at, log)?,
             };
             if size == 0 {
                 self.entries.truncate(count);
                 // The last function must enclose all the others.
                 return match self.entries.last() {
-                    Some(main) if main.first_descendant == 0 => {
-                        Ok((window.from(skim.position()), ()))
-                    }
+                    Some(main) if main.first_descendant == 0 => Ok((window.from(body as u32), ())),
                     _ => refuse(ErrorKind::InvalidValue, Field::Functions),
                 };
             }
             if count >= slots.len() {
-                slots = self.add_slots(window.from(start), limits);
+                slots = self.add_slots(start.rest(), limits);
             }
             let Some((earlier, [entry, ..])) = slots.split_at_mut_checked(count) else {
                 return refuse(ErrorKind::TooManyFunctions, Field::Functions);
             };
             count += 1;
 
-            let end = skim.at.saturating_add(size as usize);
-            let body = skim.position();
-            let parse = || function::function(window, start, body, size, DEBUG);
-            if end > skim.bytes.len() || skim::function::<DEBUG>(skim, end, entry).is_none() {
-                *entry = parse()?;
+            let end = body.saturating_add(size as usize);
+            if function([start, start.moved_to(body)], end, DEBUG, entry).is_err() {
+                *entry = exact_function(window, [start.at, body, end], DEBUG, log)?;
+            } else if cfg!(debug_assertions) {
+                let log = RefCell::default();
+                let exact = exact_function(window, [start.at, body, end], DEBUG, &log);
+                assert_eq!(
+                    (exact, log.take().as_slice()),
+                    (Ok(*entry), &[][..]),
+                    "the modes differ"
+                );
             }
-            debug_assert_eq!(parse(), Ok(*entry), "the skimmer and the parser disagree");
-            entry.start = start;
+            entry.start = start.position();
             if adopt_children(earlier, entry).is_none() {
                 return refuse(ErrorKind::InvalidReference, Field::Children);
             }
             if entry.height > limits.max_depth() {
                 return refuse(ErrorKind::TooDeep, Field::Children);
             }
-            skim.at = end;
+            start = start.moved_to(end);
         }
     }
 
@@ -105,6 +112,31 @@ impl Index {
         entries.extend_from_slice(&[Entry::default(); STEP][..STEP.min(allowed)]);
         entries
     }
+}
+
+/// Where the function whose size is at `start` begins, and that size.
+#[cold]
+#[inline(never)]
+fn exact_size(
+    window: &Window<'_>,
+    start: usize,
+    log: &RefCell<AnomalyLog>,
+) -> Result<(usize, u32), Failure> {
+    let start = Cursor::new(window.bytes, start, Exact { log, origin: window.origin });
+    uneven_varint(Field::FunctionSize)(start).map(|(body, size)| (body.at, size))
+}
+
+#[cold]
+#[inline(never)]
+fn exact_function(
+    window: &Window<'_>,
+    [start, body, end]: [usize; 3],
+    has_debug_size: bool,
+    log: &RefCell<AnomalyLog>,
+) -> Result<Entry, Failure> {
+    let start = Cursor::new(window.bytes, start, Exact { log, origin: window.origin });
+    let mut entry = Entry::default();
+    function([start, start.moved_to(body)], end, has_debug_size, &mut entry).map(|()| entry)
 }
 
 /// Each child constant claims the newest function that has no parent yet. That is the one just

@@ -1,18 +1,21 @@
 //! The one checked pass over a chunk. It follows `lj_bcread` in lj_bcread.c.
 
+mod automaton;
 pub(crate) mod constant;
 pub(crate) mod debug;
+mod entry;
 mod function;
 mod header;
 mod index;
-pub(crate) mod skim;
 
-use format_core::Error;
+use core::cell::RefCell;
+
 use format_core::code::Numbering;
 use format_core::input::{Settings, Window};
 use format_core::opcode::OpcodeTable;
+use format_core::{Error, ErrorKind};
 
-pub(crate) use function::Entry;
+pub(crate) use entry::Entry;
 pub(crate) use header::Header;
 pub(crate) use index::Index;
 
@@ -45,6 +48,49 @@ fn read_after<'a>(
     settings: &Settings<'_>,
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
+    let number = header::version_byte(&window, signature, settings)?;
+    match version.or(Version::new(number)) {
+        Some(version) => read_as(version, signature, window, settings),
+        None => read_private(number, signature, window, settings),
+    }
+}
+
+/// Most private builds keep the container, which is the same in both versions, so the code decides.
+/// A number below those for private use may be a future LuaJIT's, and needs the caller's word.
+#[cold]
+#[inline(never)]
+fn read_private<'a>(
+    number: u8,
+    signature: usize,
+    window: Window<'a>,
+    settings: &Settings<'_>,
+) -> Result<Chunk<'a>, Error> {
+    let unreadable = header::unreadable_version(number, window.start() + signature);
+    if number < header::FIRST_PRIVATE_VERSION && !settings.any_signature {
+        return Err(unreadable);
+    }
+    let read = |version| read_as(version, signature, window, settings);
+    let chunk = read(Version::V2).map_err(|error| match error.kind() {
+        ErrorKind::OpcodeMap => error,
+        _ => unreadable.with_needed_len(error.needed_len()),
+    })?;
+    if settings.map_unless_multiplied().is_some() || chunk.has_two_slot_frames() {
+        return Ok(chunk);
+    }
+    let misfits = |chunk: &Chunk<'_>| -> (bool, usize) {
+        let misfits = chunk.functions().map(|f| f.code_under(chunk.opcodes()).misfits(u32::MAX).0);
+        (chunk.numbering.is_unknown(), if chunk.numbering.is_unknown() { 0 } else { misfits.sum() })
+    };
+    Ok(read(Version::V1).ok().filter(|older| misfits(older) < misfits(&chunk)).unwrap_or(chunk))
+}
+
+#[inline(always)]
+fn read_as<'a>(
+    version: Version,
+    signature: usize,
+    window: Window<'a>,
+    settings: &Settings<'_>,
+) -> Result<Chunk<'a>, Error> {
     let (rest, header) = header::header(&window, signature, settings, version)?;
     let numbering = Numbering::Stock(stock_opcodes(&header));
     let mut chunk = Chunk {
@@ -67,8 +113,16 @@ fn stock_opcodes(header: &Header<'_>) -> &'static OpcodeTable {
 #[inline(never)]
 fn fill<'a>(chunk: &mut Chunk<'a>, rest: &'a [u8], settings: &Settings<'_>) -> Result<(), Error> {
     let Chunk { window, header, .. } = *chunk;
-    let (rest, ()) = (chunk.index.fill(rest, &window, &header, &settings.limits))
+    let log = RefCell::default();
+    let name_len = header.name.map_or(0, <[u8]>::len);
+    let signature_len = usize::from(header.signature_len);
+    let is_short = window.position(rest) as usize - signature_len - name_len <= 6;
+    if !is_short || window.bytes.get(signature_len) != Some(&header.version.number()) {
+        header::note_anomalies(&header, &window, &log);
+    }
+    let (rest, ()) = (chunk.index.fill(rest, &window, &header, &settings.limits, &log))
         .map_err(|failure| window.error(failure, &settings.limits))?;
+    chunk.anomalies = log.into_inner();
     chunk.window.close(window.position(rest));
 
     let (stock, count) = (stock_opcodes(&header), chunk.index.entries.len() as u32);

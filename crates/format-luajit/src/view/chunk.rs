@@ -81,7 +81,7 @@ impl<'a> Chunk<'a> {
     /// A stripped chunk that was loaded and dumped again has none, though its header lacks the flag.
     #[inline]
     pub fn is_stripped(&self) -> bool {
-        self.header.name.is_none() || self.index.entries.iter().all(|entry| entry.debug_size == 0)
+        self.header.name.is_none() || self.index.entries.iter().all(|entry| !entry.has_debug_data())
     }
 
     /// Whether a call leaves a slot free between the function and its arguments, as in a 64-bit
@@ -144,6 +144,11 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn opcodes(&self) -> &OpcodeTable {
         self.numbering.table()
+    }
+
+    #[doc(hidden)]
+    pub fn anomalies_mut(&mut self) -> &mut AnomalyLog {
+        &mut self.anomalies
     }
 
     /// A function whose number comes from the index itself.

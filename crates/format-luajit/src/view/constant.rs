@@ -2,12 +2,12 @@
 
 use core::fmt;
 
+use format_core::grammar::decode;
 use format_core::input::Origin;
-use format_core::view::advance;
-use format_core::{Field, FunctionId, Str, counted_iterator, parser};
+use format_core::{FunctionId, Str, counted_iterator};
 
-use crate::read::constant::{self as read, Number, STRING_TAG, object_tag};
-use crate::read::{Entry, skim};
+use crate::read::Entry;
+use crate::read::constant::{Number, Object, StringTags, number, object};
 use crate::{Function, Table};
 
 /// A constant of a function.
@@ -66,40 +66,40 @@ impl<'c, 'a> Constants<'c, 'a> {
 
     #[inline(always)]
     fn object(&mut self) -> Option<Constant<'a>> {
-        const FIELD: Field = Field::Constants;
-        let rest = &mut self.rest;
-        let halves = |input| read::halves(input, FIELD);
-        let tag = advance(rest, parser::leb128(FIELD))?;
-        if tag >= STRING_TAG {
-            let bytes = advance(rest, |input| read::string(input, tag, FIELD))?;
-            return Some(Constant::String(self.origin.string(bytes)));
-        }
-        Some(match tag {
-            object_tag::CHILD => {
-                let child = self.claimed.checked_sub(1)?;
-                self.claimed = self.entries.get(child as usize)?.first_descendant;
-                Constant::Function(FunctionId::new(child))
-            }
-            object_tag::TABLE => {
-                let parts;
-                (*rest, parts) = skim::table(rest).or_else(|| read::table(rest).ok())?;
-                Constant::Table(Table::new(parts, self.origin))
-            }
-            object_tag::INT64 => Constant::Int64(advance(rest, halves)? as i64),
-            object_tag::UINT64 => Constant::UInt64(advance(rest, halves)?),
-            _ => {
-                let (real, imaginary) = (advance(rest, halves)?, advance(rest, halves)?);
-                Constant::Complex(f64::from_bits(real), f64::from_bits(imaginary))
-            }
-        })
+        Some(
+            match decode(
+                &mut self.rest,
+                #[inline(always)]
+                |input| object(input, StringTags::PLAIN),
+            )? {
+                Object::String(text) => Constant::String(self.origin.string(text)),
+                Object::Child => {
+                    let child = self.claimed.checked_sub(1)?;
+                    self.claimed = self.entries.get(child as usize)?.first_descendant;
+                    Constant::Function(FunctionId::new(child))
+                }
+                Object::Table(parts) => Constant::Table(Table::new(parts, self.origin)),
+                Object::Int64(bits) => Constant::Int64(bits as i64),
+                Object::UInt64(bits) => Constant::UInt64(bits),
+                Object::Complex(real, imaginary) => {
+                    Constant::Complex(f64::from_bits(real), f64::from_bits(imaginary))
+                }
+            },
+        )
     }
 
     #[inline(always)]
     fn number(&mut self) -> Option<Constant<'a>> {
-        Some(match advance(&mut self.rest, read::number)? {
-            Number::Integer(value) => Constant::Integer(value),
-            Number::Float(bits) => Constant::Float(f64::from_bits(bits)),
-        })
+        Some(
+            match decode(
+                &mut self.rest,
+                #[inline(always)]
+                |input| number(input),
+            )? {
+                Number::Integer(value) => Constant::Integer(value),
+                Number::Float(bits) => Constant::Float(f64::from_bits(bits)),
+            },
+        )
     }
 }
 

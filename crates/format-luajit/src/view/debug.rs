@@ -2,6 +2,7 @@
 
 use core::iter::FusedIterator;
 
+use format_core::grammar::decode;
 use format_core::input::Origin;
 use format_core::view::advance;
 use format_core::{ByteOrder, Field, Local, Str, counted_iterator, parser};
@@ -12,7 +13,7 @@ use crate::read::debug::variable;
 /// The bytes of the function's line offsets.
 #[inline]
 fn lines_size(Function { entry, .. }: Function<'_, '_>) -> u32 {
-    if entry.debug_size == 0 { 0 } else { entry.words * u32::from(entry.line_width()) }
+    if entry.has_debug_data() { entry.words * u32::from(entry.line_width()) } else { 0 }
 }
 
 /// The source line of each instruction of a function.
@@ -109,8 +110,11 @@ impl<'a> Locals<'a> {
 }
 
 counted_iterator!(Locals<'a>, Local<'a>, |this| {
-    let (rest, variable) = variable(this.rest).ok()?;
-    this.rest = rest;
+    let variable = decode(
+        &mut this.rest,
+        #[inline(always)]
+        |input| variable(input),
+    )?;
     this.start = this.start.wrapping_add(variable.distance);
     let (origin, end) =
         ((!variable.is_hidden).then_some(this.origin), this.start.wrapping_add(variable.length));
@@ -130,7 +134,7 @@ impl<'a> UpvalueNames<'a> {
     pub(crate) fn new(function: Function<'_, 'a>) -> Self {
         let Function { chunk, entry, .. } = function;
         let rest = chunk.window.from(entry.debug + lines_size(function));
-        let left = if entry.debug_size == 0 { 0 } else { entry.upvalues.into() };
+        let left = if entry.has_debug_data() { entry.upvalues.into() } else { 0 };
         Self { rest, origin: chunk.window.origin, left }
     }
 }
@@ -141,14 +145,3 @@ counted_iterator!(UpvalueNames<'a>, Option<Str<'a>>, |this| {
 });
 
 debug_as_list!(Lines, Locals, UpvalueNames);
-
-#[cfg(feature = "write")]
-impl<'a> Function<'_, 'a> {
-    /// The debug data past the zero that ends the variables.
-    pub(crate) fn unused_debug_bytes(self) -> &'a [u8] {
-        let mut locals = self.locals();
-        locals.by_ref().for_each(drop);
-        let used = self.chunk.window.position(locals.rest) + 1 - self.entry.debug;
-        self.debug_bytes().get(used as usize..).unwrap_or_default()
-    }
-}

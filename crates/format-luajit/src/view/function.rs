@@ -48,14 +48,14 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The line on which it starts: 0 for a main function and without debug data.
     #[inline]
     pub fn line_defined(self) -> u32 {
-        self.entry.first_line
+        if self.entry.has_debug_data() { self.entry.first_line } else { 0 }
     }
 
     /// The line on which it ends, unless the function has no debug data.
     #[inline]
     pub fn last_line_defined(self) -> Option<u32> {
         let last = self.entry.first_line.wrapping_add(self.entry.line_span);
-        (!self.debug_bytes().is_empty()).then_some(last)
+        self.entry.has_debug_data().then_some(last)
     }
 
     /// The number of named parameters.
@@ -158,16 +158,10 @@ impl<'c, 'a> Function<'c, 'a> {
         UpvalueNames::new(self)
     }
 
-    /// The debug data as stored: lines, upvalue names, variables and any unused bytes after them.
-    #[inline]
-    pub(crate) fn debug_bytes(self) -> &'a [u8] {
-        self.chunk.window.part(self.entry.debug, self.entry.debug_size as usize)
-    }
-
     /// The unused bytes at the end of the debug data. Compilers leave none, and LuaJIT ignores them.
     pub fn leftover(self) -> &'a [u8] {
         let Entry { debug, debug_size, .. } = *self.entry;
-        if debug_size == 0 {
+        if !self.entry.has_debug_data() {
             return &[];
         }
         let mut locals = self.locals();
@@ -195,6 +189,7 @@ impl<'c, 'a> Function<'c, 'a> {
             instructions: self.instructions_under(table),
             words: self.entry.words,
             registers: self.frame_size(),
+            parameters: self.parameter_count(),
             constants: self.entry.objects + self.entry.numbers,
             upvalues: self.upvalue_count(),
             children: self.entry.children,

@@ -2,11 +2,11 @@
 
 use core::fmt;
 
+use format_core::grammar::decode;
 use format_core::input::Origin;
-use format_core::view::advance;
-use format_core::{Field, Str, counted_iterator, parser};
+use format_core::{Str, counted_iterator};
 
-use crate::read::constant::{self as read, STRING_TAG, TableParts, value_tag};
+use crate::read::constant::{self as read, StringTags, TableParts, Value};
 
 /// A template table. Tables are equal when they store the same entries in the same order.
 #[derive(Clone, Copy)]
@@ -38,9 +38,8 @@ pub enum TableValue<'a> {
 impl<'a> Table<'a> {
     #[inline]
     pub(crate) fn new(parts: TableParts<'a>, origin: Origin) -> Self {
-        let TableParts { array, hash, array_len, hash_len } = parts;
-        let hash_start = (array.len() - hash.len()) as u32;
-        Self { bytes: array, origin, hash_start, array_len, hash_len }
+        let TableParts { bytes, hash_start, array_len, hash_len } = parts;
+        Self { bytes, origin, hash_start, array_len, hash_len }
     }
 
     /// The values of the array part. The first has the key 0, and so is usually nil.
@@ -71,18 +70,19 @@ impl fmt::Debug for Table<'_> {
 
 #[inline(always)]
 fn value<'a>(rest: &mut &'a [u8], origin: Origin) -> Option<TableValue<'a>> {
-    const FIELD: Field = Field::Table;
-    let tag = advance(rest, parser::leb128(FIELD))?;
-    if tag >= STRING_TAG {
-        let bytes = advance(rest, |input| read::string(input, tag, FIELD))?;
-        return Some(TableValue::String(origin.string(bytes)));
-    }
-    Some(match tag {
-        value_tag::NIL => TableValue::Nil,
-        value_tag::FALSE | value_tag::TRUE => TableValue::Boolean(tag == value_tag::TRUE),
-        value_tag::INTEGER => TableValue::Integer(advance(rest, parser::leb128(FIELD))? as i32),
-        _ => TableValue::Float(f64::from_bits(advance(rest, |input| read::halves(input, FIELD))?)),
-    })
+    Some(
+        match decode(
+            rest,
+            #[inline(always)]
+            |input| read::value(input, StringTags::PLAIN),
+        )? {
+            Value::String(text) => TableValue::String(origin.string(text)),
+            Value::Nil => TableValue::Nil,
+            Value::Boolean(value) => TableValue::Boolean(value),
+            Value::Integer(value) => TableValue::Integer(value),
+            Value::Float(value) => TableValue::Float(value),
+        },
+    )
 }
 
 /// The array part of a template table.

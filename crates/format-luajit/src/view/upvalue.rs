@@ -15,7 +15,8 @@ impl Upvalue {
     #[inline]
     pub fn capture(self) -> Capture {
         if self.0 & IN_REGISTER != 0 {
-            Capture::Register(Register::new((self.0 & !(IN_REGISTER | IMMUTABLE)).into()))
+            // `lj_func_newL_gc` ignores the bits between the flags and the low byte.
+            Capture::Register(Register::new((self.0 & 0xFF).into()))
         } else {
             Capture::Upvalue(UpvalueIndex::new(self.0.into()))
         }

@@ -115,7 +115,7 @@ impl Encoder<'_> {
 
     #[inline(always)]
     fn keeps_debug_data(&self, view: View<'_>) -> bool {
-        !self.model.is_stripped && view.entry.debug_size != 0
+        !self.model.is_stripped && view.entry.has_debug_data()
     }
 
     #[inline(never)]
@@ -131,7 +131,7 @@ impl Encoder<'_> {
         put_lines(debug, head, self.model.order, lines)?;
         upvalue_names.try_for_each(|name| put_name(debug, name))?;
         put_variables(debug, locals)?;
-        debug.extend_from_slice(view.unused_debug_bytes());
+        debug.extend_from_slice(view.leftover());
         Ok(())
     }
 

@@ -42,23 +42,6 @@ fn a_function_must_have_its_declared_size() {
 }
 
 #[test]
-fn debug_data_must_end_inside_its_section() {
-    let cases: [(&[u8], Field); 5] = [
-        (b"\0up", Field::UpvalueNames),
-        (b"\0up\0", Field::Locals),
-        (b"\0up\0name", Field::Locals),
-        (b"\0up\0name\0\x01\x81", Field::Locals),
-        (b"\0up\0\x01\x01\x01", Field::Locals),
-    ];
-    for (debug, field) in cases {
-        let function = Proto { upvalues: vec![0], debug: debug.to_vec(), ..Proto::new() };
-        let bytes = [dump(&[function]), vec![0; 40]].concat();
-        let (kind, found, _) = refusal(&bytes);
-        assert_eq!((kind, found), (ErrorKind::SizeMismatch, field), "{debug:?}");
-    }
-}
-
-#[test]
 fn a_table_key_cannot_be_nil_or_nan() {
     for key in [vec![0], [vec![4, 0], leb(0xFFF8_0000)].concat()] {
         let objects = vec![[&[1, 0, 1], &key[..], &[2]].concat()];

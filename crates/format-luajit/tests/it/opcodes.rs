@@ -40,13 +40,13 @@ fn two_slot_frames_move_the_arguments() {
 
 #[test]
 fn renumbered_opcodes_have_names_only_through_a_map() {
-    // The numbers of MOV and RET0 are swapped.
-    let bytes = dump(&[Proto { code: vec![0x0001_004B, 0x0001_0012], ..Proto::new() }]);
+    // MOV and RET0 have the numbers of UGET and MOV.
+    let bytes = dump(&[Proto { code: vec![0x0001_002D, 0x0001_0012], ..Proto::new() }]);
     let chunk = parse(&bytes).unwrap();
     assert_eq!(chunk.variant(), Variant::UnknownOpcodes);
     assert!(chunk.main().instructions().all(|i| i.opcode().name().is_none()));
 
-    let map = OpcodeMap::stock().with(0x4B, "mov").with(0x12, "ret0");
+    let map = OpcodeMap::stock().with(0x2D, "mov").with(0x12, "ret0");
     let chunk = Options::new().with_opcode_map(&map).parse(&bytes).unwrap();
     assert_eq!(chunk.variant(), Variant::Custom);
     assert!(chunk.main().instructions().map(|i| i.opcode().name().unwrap()).eq(["MOV", "RET0"]));

@@ -1,11 +1,9 @@
 //! Lines, locals and upvalue names.
 
-use format_core::parser::skim::Skim;
-use format_core::parser::{Parsed, byte, bytes, fault, leb128, table, words};
-use format_core::view::advance;
-use format_core::{ErrorKind, Field};
-
-use super::name;
+use format_core::grammar::{
+    Bound, Cursor, Mode, Step, byte, bytes, decode, flag, named_rows, row, words,
+};
+use format_core::{AnomalyKind, Field};
 
 /// A line table as it is stored. Both lists hold differences from the entry before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,17 +17,21 @@ pub(crate) struct StoredLines<'a> {
 }
 
 #[inline(always)]
-pub(crate) fn lines(input: &[u8], word_count: u32) -> Parsed<'_, Option<StoredLines<'_>>> {
-    let (at_gap, present) = byte(Field::Lines)(input)?;
-    if present == 0 {
-        return Ok((at_gap, None));
+pub(crate) fn lines<M: Mode>(
+    input: Cursor<'_, M>,
+    word_count: u32,
+) -> Step<'_, M, Option<StoredLines<'_>>> {
+    let (at_gap, true) = flag(Field::Lines)(input)? else {
+        return Ok((input.moved_to(input.at + 1), None));
+    };
+    let (rest, stored_gap) = byte(Field::Lines)(at_gap)?;
+    // The loader shifts by it, which wraps around on x86 and ARM64.
+    let gap_log2 = stored_gap % 32;
+    if gap_log2 != stored_gap {
+        at_gap.odd(AnomalyKind::UnusualValue, Field::Lines, stored_gap.into())?;
     }
-    let (rest, gap_log2) = byte(Field::Lines)(at_gap)?;
-    if gap_log2 >= 32 {
-        return Err(fault(at_gap, ErrorKind::InvalidValue, Field::Lines));
-    }
-    let intervals = (u64::from(word_count) + (1 << gap_log2) - 1) >> gap_log2;
-    let (rest, offsets) = bytes(word_count.into(), Field::Lines)(rest)?;
+    let intervals = ((i64::from(word_count) - 1) >> gap_log2) + 1;
+    let (rest, offsets) = bytes(word_count, Field::Lines)(rest)?;
     let (rest, bases) = words(intervals as u32, 4, Field::Lines)(rest)?;
     Ok((rest, Some(StoredLines { gap_log2, offsets, bases })))
 }
@@ -42,34 +44,15 @@ pub(crate) struct StoredLocal {
     pub(crate) register: u8,
 }
 
+/// Each is a name, two pcs and a register.
 #[inline(always)]
-fn local(input: &[u8], strings: u32) -> Parsed<'_, StoredLocal> {
-    let (rest, name) = name(input, strings, Field::Locals)?;
-    let (rest, start) = leb128(Field::Locals)(rest)?;
-    let (rest, end) = leb128(Field::Locals)(rest)?;
-    let (rest, register) = byte(Field::Locals)(rest)?;
-    Ok((rest, StoredLocal { name, start, end, register }))
+pub(super) fn locals<M: Mode>(input: Cursor<'_, M>, names: Bound) -> Step<'_, M, ()> {
+    named_rows::<3, 1, M>(names, Field::Locals)(input)
 }
 
 /// Takes the next local off checked bytes.
 #[inline(always)]
 pub(crate) fn take_local(rest: &mut &[u8]) -> Option<StoredLocal> {
-    let short = |bytes: &[u8; 16]| {
-        let mut skim = Skim::new(bytes, 0);
-        let (name, start, end) = (skim.uneven_varint()?, skim.varint()?, skim.varint()?);
-        Some((StoredLocal { name, start, end, register: skim.byte()? }, skim.at))
-    };
-    match rest.first_chunk().and_then(short) {
-        Some((local, length)) => {
-            *rest = &rest[length..];
-            Some(local)
-        }
-        None => advance(rest, |input| local(input, u32::MAX)),
-    }
-}
-
-#[inline(always)]
-pub(super) fn check_locals(input: &[u8], strings: u32) -> Parsed<'_, ()> {
-    let (rest, count) = leb128(Field::Locals)(input)?;
-    table(count, Field::Locals, |input| local(input, strings))(rest).map(|(rest, _)| (rest, ()))
+    let ([name, start, end], [register]) = decode(rest, row(Bound::new(u32::MAX), Field::Locals))?;
+    Some(StoredLocal { name, start, end, register })
 }

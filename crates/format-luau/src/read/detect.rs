@@ -1,11 +1,10 @@
 //! Telling a chunk from other data. Luau has no signature, so only its structure can.
 
 use format_core::input::{Settings, Window};
-use format_core::parser::leb128;
-use format_core::view::advance;
-use format_core::{Error, ErrorKind, Field, Variant};
+use format_core::opcode::OpcodeTable;
+use format_core::{Error, ErrorKind, Field};
 
-use super::chunk::{after_header, string};
+use super::chunk::leading_strings;
 use super::{compile_error, numbering, quirks, unread, unsupported};
 use crate::version::Dialect;
 use crate::{Chunk, Function, Version};
@@ -41,38 +40,47 @@ fn recognise(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error
         return Err(damaged_or_foreign(chunk, error));
     }
     let numbered = numbering::choose(chunk, settings.opcode_map);
-    let has_known_opcodes = match chunk.variant() {
-        // Neither the caller's map nor a failure to apply it says anything about the code.
-        _ if settings.opcode_map.is_some() => is_plausible(chunk.main(), chunk),
-        Variant::UnknownOpcodes => false,
-        _ => is_main_shaped(chunk.main()) || is_plausible(chunk.main(), chunk),
-    };
-    let stands_alone = chunk.trailing() == 0 || chunk.strings().len() >= 2;
-    if has_known_opcodes || is_main_shaped(chunk.main()) && stands_alone {
+    let has_known_opcodes = settings.opcode_map.is_none() && !chunk.numbering.is_unknown();
+    if has_known_opcodes && is_main_shaped(chunk.main()) || has_other_marks(chunk) {
         numbered
     } else {
         Err(unrecognized(chunk.offset(), None))
     }
 }
 
+/// For a whole chunk whose main function or numbering is not the usual one. The machine runs any
+/// header and ignores dead code, so each of these is enough alone.
+#[cold]
+fn has_other_marks(chunk: &Chunk<'_>) -> bool {
+    let (main, is_all) = (chunk.main(), chunk.trailing() == 0);
+    chunk.anomalies().is_empty() && is_main_shaped(main) && (is_all || chunk.strings().len() >= 2)
+        || is_plausible(main, chunk)
+        || main.word_count() >= 2 && has_names(chunk, if is_all { 1 } else { 2 })
+        || is_all && numberings(chunk).iter().any(|table| main.code_under(table).can_finish())
+}
+
+fn numberings<'c>(chunk: &'c Chunk<'_>) -> [&'c OpcodeTable; 3] {
+    [chunk.opcodes(), &chunk.tables.stock, &chunk.tables.roblox]
+}
+
 /// Compilers make the main function variadic, so it holds at least PREPVARARGS and RETURN.
 #[inline]
 fn is_main_shaped(main: Function<'_, '_>) -> bool {
-    matches!(main.header(), [_, 0, 0, 1]) && main.word_count() >= 2
+    matches!(main.header(), [_, 0, 0, 1..=255]) && main.word_count() >= 2
 }
 
 /// Whether a compiler could have written `function`, in a numbering that we know.
 fn is_plausible(function: Function<'_, '_>, chunk: &Chunk<'_>) -> bool {
     let [frame_size, parameters, _, vararg] = function.header();
-    let tables = [chunk.opcodes(), &chunk.tables.stock, &chunk.tables.roblox];
     parameters <= frame_size
         && vararg <= 1
-        && tables.iter().any(|table| function.code_under(table).passes_a_glance())
+        && numberings(chunk).iter().any(|table| function.code_under(table).passes_a_glance())
 }
 
 #[cold]
 fn damaged_or_foreign(partial: &Chunk<'_>, error: Error) -> Error {
-    if partial.functions().any(|function| is_plausible(function, partial)) || has_names(partial) {
+    if partial.functions().any(|function| is_plausible(function, partial)) || has_names(partial, 4)
+    {
         error
     } else {
         // Noise that starts with a version passes for a table of huge strings. Following that with
@@ -84,14 +92,11 @@ fn damaged_or_foreign(partial: &Chunk<'_>, error: Error) -> Error {
 }
 
 /// Whether the string table starts like a program's, however much of it is there.
-fn has_names(chunk: &Chunk<'_>) -> bool {
-    const SAMPLE: u32 = 32;
-    const ENOUGH: usize = 4;
-    let mut rest = after_header(&chunk.window, chunk.dialect);
-    let count = advance(&mut rest, leb128(Field::StringTable)).unwrap_or(0);
-    let strings = (0..count.min(SAMPLE)).map_while(|_| advance(&mut rest, string));
+fn has_names(chunk: &Chunk<'_>, enough: usize) -> bool {
+    const SAMPLE: usize = 32;
+    let strings = leading_strings(&chunk.window, chunk.dialect).take(SAMPLE);
     // The table holds no string twice, whereas other data often repeats itself.
-    let mut names: smallvec::SmallVec<[&[u8]; SAMPLE as usize]> = smallvec::SmallVec::new();
+    let mut names: smallvec::SmallVec<[&[u8]; SAMPLE]> = smallvec::SmallVec::new();
     let mut empty = 0;
     for string in strings {
         empty += usize::from(string.is_empty());
@@ -102,7 +107,7 @@ fn has_names(chunk: &Chunk<'_>) -> bool {
             names.push(string);
         }
     }
-    names.len() >= ENOUGH
+    names.len() >= enough
 }
 
 fn is_identifier(string: &[u8]) -> bool {

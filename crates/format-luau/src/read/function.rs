@@ -1,10 +1,14 @@
 //! One function.
 
-use format_core::input::Window;
-use format_core::parser::{Parsed, array, byte, bytes, fault, leb128, leb128_wide, table, words};
-use format_core::{ConstantIndex, ErrorKind, Field, Pc};
+use format_core::grammar::{
+    Bound, Cursor, Mode, Step, array, byte, bytes, flag, index, indices, list, repeat,
+    uneven_varint, varint, varint64, words,
+};
+use format_core::parser::skim::read_ahead;
+use format_core::{AnomalyKind, ConstantIndex, ErrorKind, Field, Pc};
 
-use super::{Notes, constants, debug, name, reference, references, types};
+use super::scope::Scope;
+use super::{constants, debug, types};
 use crate::FeedbackSlot;
 use crate::version::Dialect;
 
@@ -28,117 +32,131 @@ pub(crate) struct Entry {
     pub(crate) variables: u32,
     pub(crate) upvalue_names: u32,
     pub(crate) feedback: u32,
+    /// The end of its fields or of its declared size, whichever is later.
     pub(crate) end: u32,
 }
 
-/// What a function may refer to.
-#[derive(Clone, Copy)]
-pub(super) struct Scope {
-    pub(super) dialect: Dialect,
-    pub(super) strings: u32,
-    /// The number of functions before this one.
-    pub(super) functions: u32,
-}
-
-#[cold]
-#[inline(never)]
-pub(super) fn function<'a>(
-    input: &'a [u8],
-    window: &Window<'a>,
-    scope: Scope,
-    notes: &mut Notes,
-) -> Parsed<'a, Entry> {
-    let version = scope.dialect.version;
-    let (body, size) =
-        if version.has_sizes() { leb128(Field::FunctionSize)(input)? } else { (input, 0) };
-    let header = window.position(body);
-    let (rest, flags) = header_and_types(body, scope.dialect)?;
-
-    let (rest, word_count) = leb128(Field::Code)(rest)?;
-    let code = window.position(rest);
-    let (rest, _) = words(word_count, 4, Field::Code)(rest)?;
-    let (rest, constant_count) = constants::check(rest, scope, notes)?;
-
-    let children = window.position(rest);
-    let (mut rest, ()) = references(rest, scope.functions, Field::Children)?;
-
-    let line_defined = window.position(rest);
-    if version.has_line_defined() {
-        (rest, _) = leb128(Field::FunctionHeader)(rest)?;
-    }
-    let (rest, _) = name(rest, scope.strings, Field::FunctionName)?;
-    let lines = window.position(rest);
-    let (rest, _) = debug::lines(rest, word_count)?;
-
-    let variables = window.position(rest);
-    let (mut rest, has_variables) = byte(Field::Locals)(rest)?;
-    let mut upvalue_names = variables;
-    if has_variables != 0 {
-        (rest, ()) = debug::check_locals(rest, scope.strings)?;
-        upvalue_names = window.position(rest);
-        (rest, ()) = references(rest, scope.strings.saturating_add(1), Field::UpvalueNames)?;
-    }
-
-    let feedback = window.position(rest);
-    (rest, _) = feedback_and_cost(rest, scope.dialect, flags, constant_count)?;
-    let used = body.len() - rest.len();
-    if version.has_sizes() && used != size as usize {
-        // The loader skips what it does not know at a function's end. Without a feedback vector
-        // that would let any fault in one pass, so there the size must be exact.
-        if used > size as usize || !scope.dialect.feedback {
-            return Err(fault(rest, ErrorKind::SizeMismatch, Field::FunctionSize));
-        }
-        (rest, _) = bytes(u64::from(size) - used as u64, Field::FunctionSize)(rest)?;
-        notes.leftovers = true;
-    }
-    let (words, end) = (word_count, window.position(rest));
-    #[rustfmt::skip]
-    let entry = Entry {
-        header, code, words, children, line_defined, lines, variables, upvalue_names, feedback, end,
-    };
-    Ok((rest, entry))
-}
-
-/// Gives the flags.
+/// Fills `entry`, and stops where the loader goes on.
 #[inline(always)]
-fn header_and_types(input: &[u8], dialect: Dialect) -> Parsed<'_, u8> {
-    if !dialect.version.has_types() {
-        return array::<4>(Field::FunctionHeader)(input).map(|(rest, _)| (rest, 0));
+pub(super) fn function<'a, M: Mode>(
+    input: Cursor<'a, M>,
+    scope: &Scope,
+    entry: &mut Entry,
+    has_class: &mut bool,
+) -> Step<'a, M, ()> {
+    let Dialect { version, types_version, .. } = scope.dialect;
+    read_ahead(input.bytes, input.at);
+    let (body, size) =
+        if version.has_sizes() { uneven_varint(Field::FunctionSize)(input)? } else { (input, 0) };
+    entry.header = body.position();
+    let (mut rest, [.., vararg]) = array::<4, M>(Field::FunctionHeader)(body)?;
+    if vararg > 1 {
+        let at = body.moved_to(body.at + 3);
+        at.odd(AnomalyKind::UnusualValue, Field::FunctionHeader, vararg.into())?;
     }
-    let (rest, [.., flags]) = array::<5>(Field::FunctionHeader)(input)?;
-    let (rest, ()) = types::check(rest, dialect.types_version)?;
-    Ok((rest, flags))
+    let mut flags = 0;
+    if version.has_types() {
+        (rest, flags) = byte(Field::FunctionHeader)(rest)?;
+        (rest, _) = types::block(rest, types_version)?;
+    }
+
+    (rest, entry.words) = varint(Field::Code)(rest)?;
+    entry.code = rest.position();
+    let (rest, _) = words(entry.words, 4, Field::Code)(rest)?;
+    let (rest, constant_count) = constants::all(rest, scope, has_class)?;
+
+    entry.children = rest.position();
+    let (mut rest, ()) = indices(Bound::new(scope.functions), Field::Children)(rest)?;
+
+    entry.line_defined = rest.position();
+    if version.has_line_defined() {
+        (rest, _) = uneven_varint(Field::FunctionHeader)(rest)?;
+    }
+    let (after, name) = uneven_varint(Field::FunctionName)(rest)?;
+    scope.names.check(rest, name, Field::FunctionName)?;
+    entry.lines = after.position();
+    let (rest, _) = debug::lines(after, entry.words)?;
+
+    (entry.variables, entry.upvalue_names) = (rest.position(), rest.position());
+    let (mut rest, has_variables) = flag(Field::Locals)(rest)?;
+    if has_variables {
+        (rest, ()) = debug::locals(rest, scope.names)?;
+        entry.upvalue_names = rest.position();
+        (rest, ()) = indices(scope.names, Field::UpvalueNames)(rest)?;
+    }
+
+    entry.feedback = rest.position();
+    let (rest, _) = feedback_and_cost(rest, scope.dialect, flags, constant_count)?;
+    entry.end = rest.position();
+    if version.has_sizes() && rest.at - body.at != size as usize {
+        return misfit(body, rest, size, scope.dialect, entry);
+    }
+    if rest.at > rest.bytes.len() {
+        return Err(rest.fault(ErrorKind::Truncated, Field::Functions));
+    }
+    Ok((rest, ()))
+}
+
+/// The loader goes on at the end of the declared size, wherever the fields ended.
+#[inline(always)]
+fn misfit<'a, M: Mode>(
+    body: Cursor<'a, M>,
+    rest: Cursor<'a, M>,
+    size: u32,
+    dialect: Dialect,
+    entry: &mut Entry,
+) -> Step<'a, M, ()> {
+    const FIELD: Field = Field::FunctionSize;
+    rest.rare()?;
+    // Without a feedback vector that would let any fault in one pass, so there it must be exact.
+    if !dialect.feedback {
+        return Err(rest.fault(ErrorKind::SizeMismatch, FIELD));
+    }
+    let Some(unused) = size.checked_sub((rest.at - body.at) as u32) else {
+        body.odd(AnomalyKind::UnusualValue, FIELD, size.into())?;
+        return Ok((body.moved_to(body.at + size as usize), ()));
+    };
+    let (end, _) = bytes(unused, FIELD)(rest)?;
+    rest.odd(AnomalyKind::UnusedBytes, FIELD, unused.into())?;
+    entry.end = end.position();
+    Ok((end, ()))
 }
 
 /// Gives the cost.
 #[inline(always)]
-pub(crate) fn feedback_and_cost(
-    mut rest: &[u8],
+pub(crate) fn feedback_and_cost<M: Mode>(
+    mut rest: Cursor<'_, M>,
     dialect: Dialect,
     flags: u8,
     constants: u32,
-) -> Parsed<'_, Option<u64>> {
+) -> Step<'_, M, Option<u64>> {
     if dialect.feedback {
-        let (slots, count) = leb128(Field::Feedback)(rest)?;
-        (rest, _) = table(count, Field::Feedback, |input| feedback_slot(input, constants))(slots)?;
+        let (first, count) = list(Field::Feedback)(rest)?;
+        (rest, ()) = repeat(count, |input| feedback_slot(input, constants))(first)?;
     }
     if dialect.version.has_sizes() && flags & INLINABLE != 0 {
-        return leb128_wide(Field::Cost)(rest).map(|(rest, cost)| (rest, Some(cost)));
+        return varint64(Field::Cost)(rest).map(|(rest, cost)| (rest, Some(cost)));
     }
     Ok((rest, None))
 }
 
 #[inline(always)]
-pub(crate) fn feedback_slot(input: &[u8], constants: u32) -> Parsed<'_, FeedbackSlot> {
+pub(crate) fn feedback_slot<M: Mode>(
+    input: Cursor<'_, M>,
+    constants: u32,
+) -> Step<'_, M, FeedbackSlot> {
     match byte(Field::Feedback)(input)? {
         (rest, CALL_SLOT) => {
-            let (rest, pc) = leb128(Field::Feedback)(rest)?;
+            let (rest, pc) = varint(Field::Feedback)(rest)?;
             Ok((rest, FeedbackSlot::Call(Pc::new(pc))))
         }
         (rest, CONSTRUCT_SLOT) => {
-            let (rest, shape) = reference(rest, constants, Field::Feedback)?;
+            let (rest, shape) = index(constants, Field::Feedback)(rest)?;
             Ok((rest, FeedbackSlot::Construct(ConstantIndex::new(shape))))
         }
-        _ => Err(fault(input, ErrorKind::InvalidTag, Field::Feedback)),
+        (rest, kind) => {
+            input.odd(AnomalyKind::UnusualValue, Field::Feedback, kind.into())?;
+            Ok((rest, FeedbackSlot::Call(Pc::new(u32::MAX))))
+        }
     }
 }

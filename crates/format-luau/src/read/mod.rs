@@ -1,20 +1,20 @@
 //! The one checked pass over a chunk, in the order of `loadsafe` in lvmload.cpp.
 
-mod chunk;
+pub(crate) mod chunk;
 pub(crate) mod constants;
 pub(crate) mod debug;
 mod detect;
 pub(crate) mod function;
 mod numbering;
 mod quirks;
-pub(crate) mod skim;
+pub(crate) mod scope;
 pub(crate) mod types;
 
 use alloc::format;
 
 use format_core::code::Numbering;
 use format_core::input::{Settings, Window};
-use format_core::parser::{Parsed, fault, leb128, table};
+use format_core::parser::fault;
 use format_core::{Error, ErrorKind, Field};
 use smallvec::SmallVec;
 
@@ -31,15 +31,8 @@ pub(crate) struct Index {
     pub(crate) userdata_types: u32,
     pub(crate) userdata_type_count: u32,
     pub(crate) main: u32,
-    pub(crate) notes: Notes,
-}
-
-/// What the pass met that may call for another reading.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Notes {
-    pub(crate) classes: bool,
-    /// Some function is shorter than its declared size.
-    pub(crate) leftovers: bool,
+    /// The pass met a class shape, which may call for another reading.
+    pub(crate) has_class: bool,
 }
 
 /// Reads the chunk at `settings.start`, as `version` if one is given.
@@ -110,26 +103,4 @@ fn unsupported(field: Field, number: u8, offset: usize) -> Error {
     Error::new(ErrorKind::UnsupportedVersion, field, offset)
         .with_found(number.into())
         .with_detail(format!("{name} {number}"))
-}
-
-/// A varint that must be below `end`.
-#[inline(always)]
-pub(crate) fn reference(input: &[u8], end: u32, field: Field) -> Parsed<'_, u32> {
-    match leb128(field)(input)? {
-        (rest, number) if number < end => Ok((rest, number)),
-        _ => Err(fault(input, ErrorKind::InvalidReference, field)),
-    }
-}
-
-/// Checks a count and that many varints below `end`.
-#[inline(always)]
-fn references(input: &[u8], end: u32, field: Field) -> Parsed<'_, ()> {
-    let (rest, count) = leb128(field)(input)?;
-    table(count, field, |input| reference(input, end, field))(rest).map(|(rest, _)| (rest, ()))
-}
-
-/// The number of one of `strings` strings, counted from 1, or 0 for none.
-#[inline(always)]
-pub(crate) fn name(input: &[u8], strings: u32, field: Field) -> Parsed<'_, u32> {
-    reference(input, strings.saturating_add(1), field)
 }

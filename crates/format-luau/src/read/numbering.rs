@@ -9,7 +9,7 @@ use crate::{Chunk, Version};
 
 #[inline]
 pub(super) fn choose(chunk: &mut Chunk<'_>, map: Option<&OpcodeMap>) -> Result<(), Error> {
-    let has_old_classes = chunk.index.notes.classes && !chunk.dialect.private_members;
+    let has_old_classes = chunk.index.has_class && !chunk.dialect.private_members;
     if has_old_classes
         && chunk.version() == Version::CLASSES
         && let Some(numbering) = early_classes(chunk, map)

@@ -13,12 +13,12 @@ use crate::version::Dialect;
 pub(super) fn read_best<'a>(chunk: &mut Chunk<'a>, limits: &Limits) -> Result<(), Error> {
     let window = chunk.window;
     match pass(chunk, limits) {
-        Ok(()) if !chunk.index.notes.leftovers => Ok(()),
+        Ok(()) if chunk.anomalies().is_empty() => Ok(()),
         result => retry(chunk, window, result, limits),
     }
 }
 
-/// An exact fit beats a reading with bytes left over, which beats the failure that got furthest.
+/// The reading with the fewest anomalies wins, and failing all, the one that got furthest.
 #[cold]
 fn retry<'a>(
     chunk: &mut Chunk<'a>,
@@ -28,7 +28,7 @@ fn retry<'a>(
 ) -> Result<(), Error> {
     let usual = chunk.dialect;
     let may_lack_feedback = usual.version.number() == 12;
-    let mut has_classes = chunk.index.notes.classes;
+    let mut has_classes = chunk.index.has_class;
     for (other_classes, no_feedback) in [(false, true), (true, false), (true, true)] {
         if other_classes && !has_classes || no_feedback && !may_lack_feedback {
             continue;
@@ -40,13 +40,11 @@ fn retry<'a>(
         };
         let mut other = unread(window, dialect);
         let other_result = pass(&mut other, limits);
-        has_classes |= other.index.notes.classes;
+        has_classes |= other.index.has_class;
         match (other_result, &result) {
-            (Ok(()), _) if !other.index.notes.leftovers => {
-                *chunk = other;
-                return Ok(());
+            (Ok(()), _) if result.is_err() || other.anomalies().len() < chunk.anomalies().len() => {
+                (*chunk, result) = (other, Ok(()));
             }
-            (Ok(()), Err(_)) => (*chunk, result) = (other, Ok(())),
             (Err(error), Err(best)) => {
                 let needed_len = error.needed_len().into_iter().chain(best.needed_len()).min();
                 let error = if progress(&other, &error) > progress(chunk, best) {
@@ -57,7 +55,7 @@ fn retry<'a>(
                 };
                 result = Err(error.with_needed_len(needed_len));
             }
-            (_, Ok(())) => {}
+            _ => {}
         }
     }
     result

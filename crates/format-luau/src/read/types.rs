@@ -1,63 +1,66 @@
-//! A function's type information.
+//! A function's type information, which only native code generation reads.
 
-use format_core::parser::{Parsed, array, bytes, fault, leb128, table};
-use format_core::{ErrorKind, Field, Pc, Register};
+use format_core::grammar::{Cursor, Mode, Step, array, bytes, short_rows, varint};
+use format_core::{AnomalyKind, ErrorKind, Field, Pc, Register};
 
 use crate::{Type, TypeInfo, TypedLocal};
 
 const FIELD: Field = Field::TypeInfo;
 
-/// The bytes of the type information, which follow their size.
+/// The size of the information, and as many bytes. Gives those bytes and what they say, or nothing
+/// if they make no sense.
 #[inline(always)]
-pub(crate) fn block(input: &[u8]) -> Parsed<'_, &[u8]> {
-    let (rest, size) = leb128(FIELD)(input)?;
-    bytes(size.into(), FIELD)(rest)
+pub(crate) fn block<M: Mode>(
+    input: Cursor<'_, M>,
+    types_version: u8,
+) -> Step<'_, M, (&[u8], TypeInfo<'_>)> {
+    let (start, size) = varint(FIELD)(input)?;
+    let (rest, stored) = bytes(size, FIELD)(start)?;
+    if size != 0 {
+        match info(start.limited_to(rest.at), size, types_version) {
+            Ok((end, info)) if end.at == rest.at => return Ok((rest, (stored, info))),
+            _ => start.odd(AnomalyKind::UnusableDebugData, FIELD, 0)?,
+        }
+    }
+    Ok((rest, Default::default()))
 }
 
 #[inline(always)]
-pub(super) fn check(input: &[u8], types_version: u8) -> Parsed<'_, ()> {
-    let (rest, block) = block(input)?;
-    if block.is_empty() {
-        return Ok((rest, ()));
+fn info<M: Mode>(input: Cursor<'_, M>, size: u32, types_version: u8) -> Step<'_, M, TypeInfo<'_>> {
+    let (mut rest, mut signature_size, mut upvalue_count, mut local_count) = (input, size, 0, 0);
+    if types_version > 1 {
+        (rest, signature_size) = varint(FIELD)(rest)?;
+        (rest, upvalue_count) = varint(FIELD)(rest)?;
+        (rest, local_count) = varint(FIELD)(rest)?;
     }
-    let mismatch = || fault(block, ErrorKind::SizeMismatch, FIELD);
-    let info = parts(block, types_version).ok_or_else(mismatch)?;
-    match table(info.local_count, FIELD, typed_local)(info.locals) {
-        Ok(([], _)) => Ok((rest, ())),
-        _ => Err(mismatch()),
-    }
-}
-
-/// Splits a block that is not empty. The typed locals are the rest of it, unchecked.
-#[inline(always)]
-pub(crate) fn parts(block: &[u8], types_version: u8) -> Option<TypeInfo<'_>> {
-    let (rest, signature_size, upvalue_count, local_count) = if types_version == 1 {
-        (block, block.len() as u32, 0, 0)
-    } else {
-        let (rest, signature_size) = leb128(FIELD)(block).ok()?;
-        let (rest, upvalue_count) = leb128(FIELD)(rest).ok()?;
-        let (rest, local_count) = leb128(FIELD)(rest).ok()?;
-        (rest, signature_size, upvalue_count, local_count)
-    };
-    let (signature, rest) = rest.split_at_checked(signature_size as usize)?;
-    let (upvalues, locals) = rest.split_at_checked(upvalue_count as usize)?;
+    let (rest, signature) = bytes(signature_size, FIELD)(rest)?;
     let parameters = match *signature {
-        [] => None,
+        _ if signature_size == 0 => None,
         [tag, count, ref types @ ..]
             if tag == Type::FUNCTION.byte() && usize::from(count) == types.len() =>
         {
             Some(types)
         }
-        _ => return None,
+        _ => return Err(input.fault(ErrorKind::InvalidValue, FIELD)),
     };
-    Some(TypeInfo { parameters, upvalues, locals, local_count })
+    let (first, upvalues) = bytes(upvalue_count, FIELD)(rest)?;
+    // A quick run is not held inside the block, and would otherwise read on through the chunk.
+    if local_count > size {
+        return Err(input.fault(ErrorKind::InvalidValue, FIELD));
+    }
+    let (rest, ()) = short_rows::<0x8080_0000, _, _>(
+        local_count,
+        #[inline(always)]
+        |input| typed_local(input),
+    )(first)?;
+    Ok((rest, TypeInfo { parameters, upvalues, locals: first.until(rest), local_count }))
 }
 
 #[inline(always)]
-pub(crate) fn typed_local(input: &[u8]) -> Parsed<'_, TypedLocal> {
+pub(crate) fn typed_local<M: Mode>(input: Cursor<'_, M>) -> Step<'_, M, TypedLocal> {
     let (rest, [kind, register]) = array(FIELD)(input)?;
-    let (rest, start) = leb128(FIELD)(rest)?;
-    let (rest, length) = leb128(FIELD)(rest)?;
+    let (rest, start) = varint(FIELD)(rest)?;
+    let (rest, length) = varint(FIELD)(rest)?;
     let range = Pc::new(start)..Pc::new(start.wrapping_add(length));
     Ok((rest, TypedLocal::new(Type::new(kind), Register::new(register.into()), range)))
 }

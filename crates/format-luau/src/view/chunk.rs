@@ -3,16 +3,17 @@
 use core::fmt;
 
 use format_core::code::Numbering;
+use format_core::grammar::{Checked, Cursor};
 use format_core::input::{AnomalyLog, Window};
 use format_core::opcode::OpcodeTable;
 use format_core::parser::byte;
-use format_core::parser::skim::Skim;
 use format_core::view::advance;
 use format_core::{Anomaly, Field, FunctionId, Str, Variant, counted_iterator};
 
 use super::varint;
 use crate::opcode::Tables;
 use crate::read::Index;
+use crate::read::chunk::string;
 use crate::read::function::Entry;
 use crate::version::Dialect;
 use crate::{Function, Type, Version};
@@ -125,6 +126,11 @@ impl<'a> Chunk<'a> {
         self.numbering.table()
     }
 
+    #[doc(hidden)]
+    pub fn anomalies_mut(&mut self) -> &mut AnomalyLog {
+        &mut self.anomalies
+    }
+
     #[inline]
     pub(crate) fn checked_function(&self, id: u32) -> Function<'_, 'a> {
         Function { chunk: self, entry: &self.index.functions[id as usize], id: FunctionId::new(id) }
@@ -158,9 +164,7 @@ impl<'a> StringTable<'_, 'a> {
     #[inline(always)]
     pub(crate) fn get(self, number: u32) -> Option<Str<'a>> {
         let position = *self.positions.get((number as usize).wrapping_sub(1))?;
-        let mut skim = Skim::new(self.window.bytes, position as usize);
-        let length = skim.varint()? as usize;
-        let bytes = skim.bytes.get(skim.at..skim.at + length)?;
+        let (_, bytes) = string(Cursor::new(self.window.bytes, position as usize, Checked)).ok()?;
         Some(self.window.origin.string(bytes))
     }
 }

@@ -1,21 +1,21 @@
 //! Constants.
 
-use format_core::parser::skim::Skim;
-use format_core::parser::{array, byte, bytes};
+use format_core::grammar::decode;
+use format_core::parser::array;
 use format_core::view::{advance, widen};
 use format_core::{Field, FunctionId, Str, counted_iterator};
 
 use super::chunk::StringTable;
-use super::varint;
-use crate::read::constants::{class_shape, integer, tag};
-use crate::read::skim;
+use crate::read::constants::constant;
+use crate::read::scope::Scope;
+use crate::version::Dialect;
 use crate::{ClassShape, Import, TableShape};
 
 /// A constant of a function.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Constant<'a> {
-    /// `nil`.
+    /// `nil`. An undefined tag, and a string constant without a string, read as this too.
     Nil,
     /// `true` or `false`.
     Boolean(bool),
@@ -70,30 +70,23 @@ pub struct Constants<'c, 'a> {
     pub(super) strings: StringTable<'c, 'a>,
     pub(super) rest: &'a [u8],
     pub(super) left: u32,
-    pub(super) private_members: bool,
+    pub(super) dialect: Dialect,
 }
 
 const FIELD: Field = Field::Constants;
 
-/// Takes a string constant off `rest`, if one is next, and gives its number. Most constants are
-/// strings, and a test for them predicts better than a jump through a table.
-#[inline(always)]
-fn string_number(rest: &mut &[u8]) -> Option<u32> {
-    // Several fields follow a function's constants, so there are always six bytes.
-    let mut skim = Skim::new(rest.first_chunk::<6>()?, 0);
-    let number =
-        skim.byte().filter(|&tag| tag == tag::STRING).and_then(|_| skim.uneven_varint())?;
-    *rest = &rest[skim.at..];
-    Some(number)
-}
-
 #[cfg(feature = "write")]
 impl Constants<'_, '_> {
-    /// Takes the next constant only if it is a string, and gives its number.
+    /// Takes the next constant only if it is a string with a short number, and gives that.
     #[inline(always)]
     pub(crate) fn next_string_number(&mut self) -> Option<u32> {
+        use format_core::grammar::{Checked, Cursor};
+
         let left = self.left.checked_sub(1)?;
-        string_number(&mut self.rest).inspect(|_| self.left = left)
+        let (names, tag) = (Scope::any(self.dialect).names, crate::read::constants::tag::STRING);
+        let (rest, number) = names.after_tag(tag, Cursor::new(self.rest, 0, Checked))?;
+        (self.rest, self.left) = (rest.rest(), left);
+        Some(number)
     }
 }
 
@@ -106,35 +99,18 @@ impl Constants<'_, '_> {
 }
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
-    let rest = &mut this.rest;
-    if let Some(number) = string_number(rest) {
-        return this.strings.get(number).map(Constant::String);
-    }
-    let tag = advance(rest, byte(FIELD))?;
-    Some(match tag {
-        tag::NIL => Constant::Nil,
-        tag::BOOLEAN => Constant::Boolean(advance(rest, byte(FIELD))? != 0),
-        tag::NUMBER => Constant::Float(f64::from_le_bytes(advance(rest, array(FIELD))?)),
-        tag::IMPORT => {
-            Constant::Import(Import::from_packed(u32::from_le_bytes(advance(rest, array(FIELD))?)))
-        }
-        tag::TABLE | tag::TABLE_WITH_VALUES => {
-            let has_values = tag == tag::TABLE_WITH_VALUES;
-            let mut skim = Skim::new(rest, 0);
-            let (count, start) = (skim.varint()?, skim.at);
-            skim::shape(&mut skim, count, has_values, u32::MAX)?;
-            let entries = rest.get(start..skim.at)?;
-            *rest = &rest[skim.at..];
-            Constant::Table(TableShape { entries, count, has_values })
-        }
-        tag::CLOSURE => Constant::Function(FunctionId::new(varint(rest)?)),
-        tag::VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(16, FIELD))? }),
-        tag::DOUBLE_VECTOR => Constant::Vector(Vector { bytes: advance(rest, bytes(32, FIELD))? }),
-        tag::INTEGER => Constant::Integer(advance(rest, integer)?),
-        tag::CLASS => {
-            let private_members = this.private_members;
-            Constant::Class(advance(rest, |input| class_shape(input, private_members, u32::MAX))?)
-        }
-        _ => return None,
-    })
+    let (strings, scope) = (this.strings, Scope::any(this.dialect));
+    decode(
+        &mut this.rest,
+        #[inline(always)]
+        |input| {
+            constant(
+                input,
+                u32::MAX,
+                &scope,
+                #[inline(always)]
+                |number| strings.get(number).map_or(Constant::Nil, Constant::String),
+            )
+        },
+    )
 });

@@ -3,8 +3,8 @@
 use core::fmt;
 
 use format_core::code::Code;
+use format_core::grammar::decode;
 use format_core::opcode::OpcodeTable;
-use format_core::view::advance;
 use format_core::{ByteOrder, ConstantIndex, FunctionId, Instructions, Pc, Str, counted_iterator};
 
 use super::{counted, varint};
@@ -110,7 +110,7 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The types of parameters, upvalues and locals, as far as the compiler stored them.
     #[inline]
     pub fn type_info(self) -> TypeInfo<'a> {
-        types::parts(self.type_block(), self.chunk.dialect.types_version).unwrap_or_default()
+        self.type_block().1
     }
 
     /// The instruction words as they are stored: four bytes each, little-endian.
@@ -141,15 +141,18 @@ impl<'c, 'a> Function<'c, 'a> {
     #[inline]
     pub fn constants(self) -> Constants<'c, 'a> {
         let (rest, left) = counted(self.at(self.entry.code + self.entry.words * 4));
-        let private_members = self.chunk.dialect.private_members;
-        Constants { strings: self.chunk.string_table(), rest, left, private_members }
+        Constants { strings: self.chunk.string_table(), rest, left, dialect: self.chunk.dialect }
     }
 
     /// The functions that `NEWCLOSURE` can name. One function can have several parents.
+    ///
+    /// The machine cannot use an entry that names no earlier function. Such an entry is an
+    /// [anomaly](Chunk::anomalies), and the first function stands in for it to keep the others in place.
     #[inline]
     pub fn children(self) -> Children<'c, 'a> {
         let (rest, left) = counted(self.at(self.entry.children));
-        Children { chunk: self.chunk, rest, left }
+        let parent = self.id.get();
+        Children { chunk: self.chunk, parent, rest, left: if parent == 0 { 0 } else { left } }
     }
 
     /// The line of each word, AUX words included; empty if the function is stripped.
@@ -195,6 +198,13 @@ impl<'c, 'a> Function<'c, 'a> {
         self.cost_and_leftover().1
     }
 
+    /// Another function of its chunk.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sibling(self, id: FunctionId) -> Option<Self> {
+        self.chunk.function(id)
+    }
+
     /// The code as `table` reads it, with the bounds of its operands.
     #[doc(hidden)]
     #[inline]
@@ -203,6 +213,7 @@ impl<'c, 'a> Function<'c, 'a> {
             instructions: Instructions::new(self.code(), table, ByteOrder::Little, 4),
             words: self.word_count(),
             registers: self.frame_size(),
+            parameters: self.parameter_count(),
             constants: self.constants().left,
             upvalues: self.upvalue_count(),
             children: self.children().left,
@@ -222,12 +233,12 @@ impl<'a> Function<'_, 'a> {
         self.at(self.entry.header).first_chunk().copied().unwrap_or_default()
     }
 
-    #[inline]
-    pub(crate) fn type_block(self) -> &'a [u8] {
-        if !self.chunk.version().has_types() {
-            return &[];
-        }
-        advance(&mut self.at(self.entry.header + 5), types::block).unwrap_or_default()
+    /// The type information as stored, and as read.
+    pub(crate) fn type_block(self) -> (&'a [u8], TypeInfo<'a>) {
+        let mut rest =
+            if self.chunk.version().has_types() { self.at(self.entry.header + 5) } else { &[] };
+        let version = self.chunk.dialect.types_version;
+        decode(&mut rest, |input| types::block(input, version)).unwrap_or_default()
     }
 
     /// The line defined and the number of the name.
@@ -240,7 +251,11 @@ impl<'a> Function<'_, 'a> {
 
     #[inline]
     pub(crate) fn stored_lines(self) -> Option<StoredLines<'a>> {
-        debug::lines(self.at(self.entry.lines), self.entry.words).ok()?.1
+        decode(
+            &mut self.at(self.entry.lines),
+            #[inline(always)]
+            |input| debug::lines(input, self.entry.words),
+        )?
     }
 
     #[inline]
@@ -261,9 +276,10 @@ impl<'a> Function<'_, 'a> {
     #[inline]
     pub(crate) fn cost_and_leftover(self) -> (Option<u64>, &'a [u8]) {
         let length = self.entry.end - self.entry.feedback;
-        let tail = self.chunk.window.part(self.entry.feedback, length as usize);
-        let read = feedback_and_cost(tail, self.chunk.dialect, self.flags(), u32::MAX);
-        read.map_or((None, &[]), |(leftover, cost)| (cost, leftover))
+        let mut tail = self.chunk.window.part(self.entry.feedback, length as usize);
+        let (dialect, flags) = (self.chunk.dialect, self.flags());
+        let cost = decode(&mut tail, |input| feedback_and_cost(input, dialect, flags, u32::MAX));
+        cost.map_or((None, &[]), |cost| (cost, tail))
     }
 }
 
@@ -281,19 +297,22 @@ impl fmt::Debug for Function<'_, '_> {
 #[derive(Clone, Debug)]
 pub struct Children<'c, 'a> {
     chunk: &'c Chunk<'a>,
+    parent: u32,
     rest: &'a [u8],
     left: u32,
 }
 
 counted_iterator!(Children<'c, 'a>, Function<'c, 'a>, |this| {
-    this.chunk.function(FunctionId::new(varint(&mut this.rest)?))
+    let id = varint(&mut this.rest)?;
+    this.chunk.function(FunctionId::new(if id < this.parent { id } else { 0 }))
 });
 
 /// What the VM gathers statistics on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FeedbackSlot {
-    /// The callee of the `CALLFB` at this pc.
+    /// The callee of the `CALLFB` at this pc. A slot of an undefined kind reads as one at the
+    /// highest pc, where no call can be.
     Call(Pc),
     /// The class given to a `CONSTRUCT`, whose fields have the shape of this table constant.
     Construct(ConstantIndex),
@@ -307,5 +326,5 @@ pub struct FeedbackSlots<'a> {
 }
 
 counted_iterator!(FeedbackSlots<'a>, FeedbackSlot, |this| {
-    advance(&mut this.rest, |input| feedback_slot(input, u32::MAX))
+    decode(&mut this.rest, |input| feedback_slot(input, u32::MAX))
 });

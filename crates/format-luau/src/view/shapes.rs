@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use format_core::view::advance;
+use format_core::grammar::decode;
 use format_core::{ConstantIndex, counted_iterator};
 
 use super::varint;
@@ -33,10 +33,11 @@ impl Import {
         self.0
     }
 
-    /// The string constants that hold the names, the global's first.
+    /// The string constants that hold the names, the global's first. The loader takes a length
+    /// of 0 for 1.
     #[inline]
     pub fn names(self) -> ImportNames {
-        ImportNames { rest: self.0 << 2, left: self.0 >> 30 }
+        ImportNames { rest: self.0 << 2, left: (self.0 >> 30).max(1) }
     }
 
     /// Whether the path has names, all among the first `constants` constants.
@@ -125,7 +126,7 @@ pub struct TableEntries<'a> {
 
 counted_iterator!(TableEntries<'a>, TableEntry, |this| {
     let has_values = this.has_values;
-    advance(&mut this.rest, |input| table_entry(input, has_values, u32::MAX))
+    decode(&mut this.rest, |input| table_entry(input, has_values, u32::MAX))
 });
 
 /// The name and members of a class. Private members are counted, but have no names.

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::Range;
 
-use format_core::view::advance;
+use format_core::grammar::decode;
 use format_core::{Pc, Register, counted_iterator};
 
 use crate::read::types::typed_local;
@@ -205,4 +205,4 @@ pub struct TypedLocals<'a> {
     left: u32,
 }
 
-counted_iterator!(TypedLocals<'a>, TypedLocal, |this| advance(&mut this.rest, typed_local));
+counted_iterator!(TypedLocals<'a>, TypedLocal, |this| decode(&mut this.rest, typed_local));

@@ -18,8 +18,22 @@ use crate::read::function::INLINABLE;
 use crate::version::Dialect;
 use crate::view::varint;
 
+impl Model<'_> {
+    /// Encodes the chunk. It fails, naming the value, if the version cannot hold one.
+    pub fn encode(&self) -> Result<Vec<u8>, WriteError> {
+        let mut out = Vec::new();
+        self.encode_into(&mut out)?;
+        Ok(out)
+    }
+
+    /// Encodes the chunk at the end of `out`, which a failure leaves as it was.
+    pub fn encode_into(&self, out: &mut Vec<u8>) -> Result<(), WriteError> {
+        chunk(self, out)
+    }
+}
+
 /// Nothing is added to `out` until nothing can fail.
-pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
+fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
     let Encoder { dialect, strings, order, out: bodies, ends, userdata_types, .. } =
         Encoder::run(model)?;
     let table_size: usize = strings.table.iter().map(|text| 2 + text.len()).sum();
@@ -101,7 +115,7 @@ impl<'m> Encoder<'m> {
     /// A function straight from its views, with nothing kept in between.
     fn stored(&mut self, view: crate::Function<'m, 'm>) -> Result<(), WriteError> {
         let has_debug_data = !self.is_stripped;
-        let types = if has_debug_data { view.type_block() } else { &[] };
+        let types = if has_debug_data { view.type_block().0 } else { &[] };
         self.head(view.header(), view.flags(), types, view.code())?;
 
         let mut constants = view.constants();
@@ -111,7 +125,7 @@ impl<'m> Encoder<'m> {
                 self.out.push(tag::STRING);
                 self.stored_string(number);
             } else if let Some(constant) = constants.next() {
-                self.non_string(&constant.into())?;
+                self.constant(constant)?;
             } else {
                 break;
             }
@@ -129,6 +143,16 @@ impl<'m> Encoder<'m> {
         }
         let (cost, leftover) = view.cost_and_leftover();
         self.tail(view.feedback_slots(), view.flags(), cost, leftover)
+    }
+
+    #[inline(always)]
+    fn constant(&mut self, constant: crate::Constant<'m>) -> Result<(), WriteError> {
+        let crate::Constant::String(text) = constant else {
+            return self.non_string(&constant.into());
+        };
+        self.out.push(tag::STRING);
+        self.name(Some(text.as_bytes()));
+        Ok(())
     }
 
     fn stored_variables(&mut self, view: crate::Function<'m, 'm>) {
@@ -341,11 +365,11 @@ fn check_additions(function: &Function<'_>, dialect: Dialect) -> Result<(), Writ
                 "constant {index} is made of constant {part}, which does not come before it"
             ));
         }
-        if matches!(constant, Constant::Import(_)) && parts.is_empty() {
+        if matches!(constant, Constant::Import(path) if path.packed() >> 30 == 0) {
             return Err(write_error!(InvalidReference, "constant {index} is an import of no name"));
         }
     }
-    for slot in &function.feedback {
+    for slot in &function.feedback[function.stored_slots..] {
         if let FeedbackSlot::Construct(shape) = slot
             && shape.index() >= function.constants.len()
         {

@@ -40,6 +40,8 @@ pub struct Function<'a> {
     pub(super) locals: Vec<(Variable<'a>, Register)>,
     pub(super) upvalue_names: Vec<Option<Cow<'a, [u8]>>>,
     pub(super) feedback: Vec<FeedbackSlot>,
+    /// How many of the slots it was decoded with.
+    pub(super) stored_slots: usize,
     pub(super) cost: Option<u64>,
     pub(super) leftover: &'a [u8],
     /// The top register, if it was added for breakpoints.
@@ -67,6 +69,7 @@ impl<'a> Function<'a> {
             locals: Vec::new(),
             upvalue_names: Vec::new(),
             feedback: Vec::new(),
+            stored_slots: 0,
             cost: None,
             leftover: &[],
             breakpoint_register: None,
@@ -98,6 +101,7 @@ impl<'a> Function<'a> {
             locals: locals.collect(),
             upvalue_names: view.upvalue_names().map(|name| name.map(borrowed)).collect(),
             feedback: view.feedback_slots().collect(),
+            stored_slots: view.feedback_slots().len(),
             cost,
             leftover,
             breakpoint_register: None,

@@ -8,7 +8,7 @@ use format_core::opcode::OpcodeTable;
 use format_core::write::WriteError;
 use format_core::{ChildIndex, FunctionId, write_error};
 
-use super::{Function, encode};
+use super::Function;
 use crate::version::Dialect;
 use crate::{Chunk, Type, Version};
 
@@ -194,18 +194,6 @@ impl<'a> Model<'a> {
     pub fn make_stock(&mut self) {
         self.version_byte = self.dialect.version.number();
         self.renumbers = !core::ptr::eq(self.table, self.stock);
-    }
-
-    /// Encodes the chunk. It fails, naming the value, if the version cannot hold one.
-    pub fn encode(&self) -> Result<Vec<u8>, WriteError> {
-        let mut out = Vec::new();
-        self.encode_into(&mut out)?;
-        Ok(out)
-    }
-
-    /// Encodes the chunk at the end of `out`, which a failure leaves as it was.
-    pub fn encode_into(&self, out: &mut Vec<u8>) -> Result<(), WriteError> {
-        encode::chunk(self, out)
     }
 
     pub(super) fn keep_only_used_strings(&mut self) {

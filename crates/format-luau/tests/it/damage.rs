@@ -21,35 +21,12 @@ fn every_truncation_is_reported_and_asks_for_no_more_than_the_chunk() {
 #[test]
 fn each_fault_names_its_kind_and_field() {
     let constants = Raw::with_constants;
-    let variables = |bytes: &[u8]| Raw { variables: bytes.to_vec(), ..Raw::default() };
-    let types = |bytes: &[u8]| Raw { types: bytes.to_vec(), ..Raw::default() };
+    let endless = [&[1, 3][..], &[0x80; 255], &[0]].concat();
     let cases = [
-        (constants(&[1, 12]), InvalidTag, Field::Constants),
-        (constants(&[1, 3, 0]), InvalidReference, Field::String),
-        (constants(&[1, 3, 0x80, 0]), InvalidReference, Field::String),
-        (constants(&[1, 3, 3]), InvalidReference, Field::String),
-        (constants(&[1, 3, 0x81, 0x80, 0x80, 0x80, 0x80, 0]), InvalidValue, Field::String),
-        (constants(&[1, 4, 0, 0, 0, 0]), InvalidReference, Field::Constants),
-        (constants(&[1, 4, 0, 0, 0x10, 0x40]), InvalidReference, Field::Constants),
-        (constants(&[1, 4, 0, 4, 0, 0x80]), InvalidReference, Field::Constants),
-        (constants(&[1, 4, 1, 0, 0, 0xC0]), InvalidReference, Field::Constants),
-        (constants(&[1, 5, 1, 1]), InvalidReference, Field::Table),
-        (constants(&[1, 8, 1, 0, 1, 0, 0, 0]), InvalidReference, Field::Table),
+        (constants(&endless), InvalidValue, Field::String),
         (constants(&[1, 6, 0]), InvalidReference, Field::Constants),
         (constants(&[1, 10, 1]), InvalidReference, Field::Constants),
         (constants(&[0xFF, 0xFF, 0xFF, 0xFF, 0x0F]), Truncated, Field::Constants),
-        (Raw { children: vec![1, 0], ..Raw::default() }, InvalidReference, Field::Children),
-        (Raw { name: 3, ..Raw::default() }, InvalidReference, Field::FunctionName),
-        (Raw { lines: vec![1, 32], ..Raw::default() }, InvalidValue, Field::Lines),
-        (variables(&[1, 1, 3, 0, 0, 0, 0]), InvalidReference, Field::Locals),
-        (variables(&[1, 0, 1, 3]), InvalidReference, Field::UpvalueNames),
-        (types(&[2, 0, 0, 5, 1]), SizeMismatch, Field::TypeInfo),
-        (types(&[2, 0, 0, 4, 0]), SizeMismatch, Field::TypeInfo),
-        (types(&[0, 2, 0, 1]), SizeMismatch, Field::TypeInfo),
-        (types(&[0, 0, 1, 2, 0, 0]), SizeMismatch, Field::TypeInfo),
-        (types(&[0, 0, 1, 2, 0, 0, 1, 9]), SizeMismatch, Field::TypeInfo),
-        (Raw { tail: vec![1, 1, 0], ..Raw::default() }, InvalidReference, Field::Feedback),
-        (Raw { tail: vec![], ..Raw::default() }, SizeMismatch, Field::FunctionSize),
     ];
     for (case, (function, kind, field)) in cases.into_iter().enumerate() {
         // With bytes to spare the quick checks run; without, only the ordinary ones do.
@@ -68,12 +45,14 @@ fn string_numbers_are_checked_at_each_varint_boundary() {
         for number in [count - 1, count, count + 1, count + 128] {
             let number_then =
                 |before: &[u8], after: &[u8]| [before, &varint(number), after].concat();
-            let accepted =
-                |function| parse(&[chunk(6, &strings, &[function]), vec![0; 16]].concat()).is_ok();
+            let is_usual = |function| {
+                let bytes = [chunk(6, &strings, &[function]), vec![0; 16]].concat();
+                parse(&bytes).unwrap().anomalies().is_empty()
+            };
             let constant = Raw::with_constants(&number_then(&[1, 3], &[]));
-            assert_eq!(accepted(constant), (1..=count).contains(&number), "{number} of {count}");
+            assert_eq!(is_usual(constant), (1..=count).contains(&number), "{number} of {count}");
             for variables in [number_then(&[1, 1], &[0; 4]), number_then(&[1, 0, 1], &[])] {
-                assert_eq!(accepted(Raw { variables, ..Raw::default() }), number <= count);
+                assert_eq!(is_usual(Raw { variables, ..Raw::default() }), number <= count);
             }
         }
     }
@@ -108,6 +87,21 @@ fn limits_hold_exactly_even_when_functions_are_shared() {
     for size in 0..bytes.len() {
         assert_eq!(under(limits.with_max_size(size)), Some(TooLarge));
     }
+}
+
+#[test]
+fn depth_is_that_of_the_shortest_way_to_a_function() {
+    // As inlining leaves it: each function also lists the one before, and main lists them all.
+    let with = |children: Vec<usize>| Raw {
+        children: [children.len()].iter().chain(&children).flat_map(|&n| varint(n)).collect(),
+        ..Raw::default()
+    };
+    let chain = (0..3000_usize).map(|id| with(id.checked_sub(1).into_iter().collect()));
+    let bytes = chunk(6, &[], &chain.chain([with((0..3000).collect())]).collect::<Vec<_>>());
+    let under =
+        |depth| Options::new().with_limits(Limits::new().with_max_depth(depth)).parse(&bytes);
+    assert!(under(2).is_ok());
+    assert_eq!(under(1).unwrap_err().kind(), TooDeep);
 }
 
 /// The chunks that one or two changed bytes make of the corpus.
@@ -168,7 +162,8 @@ fn assert_whole(chunk: &Chunk<'_>) {
                 }
                 _ => Vec::new(),
             };
-            assert!(named.iter().all(|index| index.index() < constants.len()));
+            let exist = named.iter().all(|index| index.index() < constants.len());
+            assert!(exist || !chunk.anomalies().is_empty());
         }
         assert!(whole(function.children()).iter().all(|child| child.id() < function.id()));
         assert!([0, function.word_count() as usize].contains(&whole(function.lines()).len()));

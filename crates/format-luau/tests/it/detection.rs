@@ -58,8 +58,8 @@ fn every_start_of_a_chunk_asks_for_more() {
 
 #[test]
 fn one_good_function_is_evidence_of_damage() {
-    let bad = Raw::with_constants(&[1, 77]);
-    assert_eq!(verdict(&chunk(6, &[], &[Raw::default(), bad.clone()])), Some(InvalidTag));
+    let bad = Raw::with_constants(&[1, 6, 77]);
+    assert_eq!(verdict(&chunk(6, &[], &[Raw::default(), bad.clone()])), Some(InvalidReference));
     assert_eq!(verdict(&chunk(6, &[], &[bad])), Some(Unrecognized));
 }
 
@@ -72,6 +72,19 @@ fn unknown_opcodes_need_other_evidence() {
     assert_eq!(verdict(&followed(chunk(6, &["a"], &function))), Some(Unrecognized));
     assert_eq!(verdict(&followed(chunk(6, &[], &[Raw::default()]))), None);
     assert_eq!(verdict(&Raw { code: vec![], ..Raw::default() }.chunk(6)), Some(Unrecognized));
+}
+
+#[test]
+fn no_header_of_the_main_function_hides_a_chunk() {
+    for path in ["luau6/empty-stripped.luac", "field/probe-luau6-roblox-trailer.luac"] {
+        let bytes = sample(path);
+        let chunk = detect(&bytes).unwrap();
+        for (field, value) in (0..4).flat_map(|field| [0, 1, 2, 255].map(|value| (field, value))) {
+            let mut changed = bytes.clone();
+            changed[chunk.main().offset() + field] = value;
+            assert_eq!(detect(&changed).unwrap().variant(), chunk.variant(), "{field} = {value}");
+        }
+    }
 }
 
 #[test]

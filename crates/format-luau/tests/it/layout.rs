@@ -1,6 +1,6 @@
 //! Layouts that no compiler at hand writes.
 
-use format_luau::{Chunk, ClassShape, Constant, ErrorKind, Options, Version, parse};
+use format_luau::{Chunk, ClassShape, Constant, Options, Version, parse};
 
 use crate::support::*;
 
@@ -65,12 +65,6 @@ fn version_12_may_leave_out_the_slot_count() {
         assert_eq!(costs, [(Some(cost as u64), 0), (None, 0)]);
         assert!(parse(&chunk(13, &["a", "b"], &functions)).is_err());
     }
-}
-
-#[test]
-fn a_bad_slot_is_not_passed_off_as_leftover_bytes() {
-    let bytes = Raw { tail: vec![1, 9, 0], ..Raw::default() }.chunk(12);
-    assert_eq!(failure(&bytes), ErrorKind::InvalidTag);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests of the Luau crate. The values in `corpora/` are compared with the reference's by
-//! `bench-harness`.
+//! `conformance`.
 
+mod anomalies;
 mod corpus;
 mod damage;
 mod detection;

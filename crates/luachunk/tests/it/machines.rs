@@ -1,1 +1,45 @@
+//! Only code that can run tells how the opcodes are numbered.
 
+use luachunk::{Variant, parse};
+
+use crate::support::{PROBES, probe, sample};
+
+#[test]
+fn junk_in_dead_code_and_in_unused_bits_hides_no_stock_chunk() {
+    let junk =
+        ["jit-junk-jumped-over", "jit-junk-after-return", "jit-mostly-junk", "53-junk-jumped-over"];
+    let paths = junk.map(|name| format!("wild/protected-{name}.luac"));
+    for path in paths.iter().map(String::as_str).chain(["odd/bits-54.luac"]) {
+        assert_eq!(parse(&sample(path)).unwrap().variant(), Variant::Stock, "{path}");
+    }
+}
+
+#[test]
+fn every_bit_that_an_opcode_ignores_may_be_set() {
+    for dialect in PROBES.iter().chain(&["51-tplink", "luau6-roblox"]) {
+        let mut bytes = probe(dialect);
+        let original = bytes.clone();
+        let chunk = parse(&original).unwrap();
+        let width = usize::from(chunk.layout().instruction_size());
+        for function in chunk.functions() {
+            for instruction in function.instructions() {
+                let word = instruction.word() | instruction.info().unused_bits;
+                let at = function.code_offset() + width * instruction.pc().index();
+                bytes[at..at + 4].copy_from_slice(&word.to_le_bytes());
+            }
+        }
+        assert_ne!(bytes, original);
+        assert_eq!(parse(&bytes).unwrap().variant(), chunk.variant(), "{dialect}");
+    }
+}
+
+#[test]
+fn dead_code_cannot_pass_a_stock_chunk_off_as_a_vendors() {
+    // NOP is 0 in both numberings. After the real return comes one of Roblox's.
+    let (prepare, call, done) = (65_u32, 21 | 1 << 16 | 1 << 24, 22 | 1 << 16);
+    let work = [prepare, 7, 0, 6 | 1 << 8, call, done, 130 | 1 << 16];
+    let code: Vec<u8> = [0; 20].iter().chain(&work).flat_map(|word| word.to_le_bytes()).collect();
+    let head = [6, 3, 1, 1, b'f', 0, 1, 2, 0, 0, 1, 0, 0, code.len() as u8 / 4];
+    let bytes = [&head[..], &code, &[1, 3, 1, 0, 0, 0, 0, 0, 0]].concat();
+    assert_eq!(parse(&bytes).unwrap().variant(), Variant::Stock);
+}

@@ -1,4 +1,4 @@
-//! Tests of the writer. `bench-harness` runs its output in the reference VMs.
+//! Tests of the writer. `conformance` runs its output in the reference VMs.
 
 mod building;
 mod editing;

@@ -1,11 +1,12 @@
-//! An automaton that checks and counts the variable table, four bytes at a step.
+//! An automaton that counts a table of short variables, four bytes at a step.
 //!
 //! Only a byte's class matters. Each state is the place of a byte in a table's row, and that byte
 //! holds the next state, so a step is one shift. Its top two bits count the variables that end.
 
-use wide::{i8x16, u8x16};
+use format_core::grammar::high_bits;
 
-use crate::read::debug::HIDDEN_NAMES;
+/// A first byte from 1 to this stands for a whole name.
+pub(super) const LAST_HIDDEN: u8 = 6;
 
 const IN_DOUBT: u8 = 0;
 const ENDED: u8 = 8;
@@ -31,7 +32,8 @@ const fn step(state: u8, class: usize) -> u8 {
         (BETWEEN, HIDDEN) | (NAME, ZERO) => DISTANCE,
         (BETWEEN | NAME, _) => NAME,
         (DISTANCE | LENGTH, HIGH) => state + 8,
-        (DISTANCE_2 | LENGTH_2, HIGH) => IN_DOUBT,
+        (ENDED, HIGH) => ENDED,
+        (DISTANCE_2 | LENGTH_2, HIGH) | (ENDED, _) => IN_DOUBT,
         (DISTANCE | DISTANCE_2, _) => LENGTH,
         (LENGTH | LENGTH_2, _) => BETWEEN,
         _ => state,
@@ -59,14 +61,19 @@ static STEPS: [u64; 256] = {
 /// The classes of 16 bytes, two bits to each and the first one's lowest.
 #[inline(always)]
 fn classes(block: &[u8; 16]) -> u32 {
-    let bytes = u8x16::from_array(*block);
-    let zero_or_high = i8x16::ONE.simd_gt(bytes.cast_signed()).cast_unsigned();
-    let above_hidden = bytes.saturating_add(u8x16::splat(0x7F - HIDDEN_NAMES.len() as u8));
-    zero_or_high.interleave_low(above_hidden).to_bitmask()
-        | zero_or_high.interleave_high(above_hidden).to_bitmask() << 16
+    let (mut zero_or_high, mut above_hidden) = ([0; 16], [0; 16]);
+    for (place, &byte) in block.iter().enumerate() {
+        zero_or_high[place] = u8::from(byte as i8 <= 0).wrapping_neg();
+        above_hidden[place] = byte.saturating_add(0x7F - LAST_HIDDEN);
+    }
+    let mut pairs = [[0; 16]; 2];
+    for (place, pair) in pairs.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
+        *pair = [zero_or_high[place], above_hidden[place]];
+    }
+    high_bits(pairs[0]) | high_bits(pairs[1]) << 16
 }
 
-/// The number of variables, if their table starts at `start` and ends inside `bytes`.
+/// The number of variables, if their table starts at `start` and ends with `bytes`.
 #[inline(always)]
 pub(super) fn count(bytes: &[u8], start: usize) -> Option<u32> {
     let (mut state, mut count) = (u64::from(BETWEEN), 0);
@@ -81,7 +88,8 @@ pub(super) fn count(bytes: &[u8], start: usize) -> Option<u32> {
     // Bytes of the high class never end the table, so they can stand for those past it.
     let last = u64::from(classes(bytes.last_chunk()?)) | u64::MAX << 32;
     take((last >> (32 - 2 * tail.len())) as u32);
-    (state as u8 % ONE_VARIABLE == ENDED).then_some((count / u64::from(ONE_VARIABLE)) as u32)
+    let is_whole = state as u8 % ONE_VARIABLE == ENDED && bytes.last() == Some(&0);
+    is_whole.then_some((count / u64::from(ONE_VARIABLE)) as u32)
 }
 
 #[cfg(test)]

@@ -1,0 +1,124 @@
+//! Whether a function's code, as some numbering reads it, is what a compiler could have written.
+
+use crate::opcode::{Follower, Ranged, Role};
+use crate::semantics::{Flow, Operation};
+use crate::{Instruction, Instructions};
+
+/// A function's code, with the sizes of what its operands may name.
+#[derive(Clone, Debug)]
+pub struct Code<'c> {
+    pub instructions: Instructions<'c>,
+    pub words: u32,
+    pub registers: u32,
+    pub parameters: u32,
+    pub constants: u32,
+    pub upvalues: u32,
+    pub children: u32,
+}
+
+impl Code<'_> {
+    /// The first value that is too large, for each role.
+    #[inline]
+    fn bounds(&self) -> [u32; Role::COUNT] {
+        let mut bounds = [u32::MAX; Role::COUNT];
+        bounds[Role::Register as usize] = self.registers;
+        bounds[Role::Base as usize] = self.registers + 1;
+        bounds[Role::Constant as usize] = self.constants;
+        bounds[Role::ConstantFrom250 as usize] = self.registers;
+        bounds[Role::ConstantFrom256 as usize] = self.registers;
+        bounds[Role::ObjectConstant as usize] = self.constants;
+        bounds[Role::NumberConstant as usize] = self.constants;
+        bounds[Role::Upvalue as usize] = self.upvalues;
+        bounds[Role::Child as usize] = self.children;
+        bounds
+    }
+
+    /// How many of about the first `most` instructions no compiler would write, and how many were seen.
+    #[inline(always)]
+    pub fn misfits(&self, most: u32) -> (usize, usize) {
+        let bounds = self.bounds();
+        let (mut pc, mut misfits, mut seen) = (0, 0, 0);
+        self.instructions.specialised(
+            #[inline(always)]
+            |code| {
+                let end = code.words_for(most);
+                while pc < end
+                    && let Some((info, bits, words)) = code.row_at(pc)
+                {
+                    let plainly_fits = info.stands_alone
+                        && bits as u32 & info.unused_bits == 0
+                        && info
+                            .ranges
+                            .iter()
+                            .all(|range| range.raw(bits) < bounds[range.role as usize]);
+                    let (fits, next) =
+                        if plainly_fits { (true, pc + words) } else { self.weigh(pc, &bounds) };
+                    (pc, misfits, seen) = (next, misfits + usize::from(!fits), seen + 1);
+                }
+            },
+        );
+        (misfits, seen)
+    }
+
+    /// Whether a compiler could have written the instruction at `pc`, and the pc after it.
+    #[inline(never)]
+    fn weigh(&self, pc: u32, bounds: &[u32; Role::COUNT]) -> (bool, u32) {
+        let Some(instruction) = self.instructions.at(pc) else { return (false, pc + 1) };
+        let (info, bits) = (instruction.info(), instruction.bits());
+        let in_bounds = |operand: &Ranged| match (operand.raw(bits), operand.role) {
+            (value, role) if value < bounds[role as usize] => true,
+            (value, Role::ConstantFrom250) => value.wrapping_sub(250) < self.constants,
+            (value, Role::ConstantFrom256) => value.wrapping_sub(256) < self.constants,
+            _ => false,
+        };
+        let fits = info.is_known()
+            && !info.runtime_only
+            && instruction.word() & info.unused_bits == 0
+            && info.ranges.iter().all(in_bounds)
+            && (!info.depends_on_its_place || self.is_in_place(instruction));
+        (fits, instruction.end())
+    }
+
+    /// Whether `instruction` jumps inside the code, and is followed by what it must be.
+    #[inline(always)]
+    fn is_in_place(&self, instruction: Instruction) -> bool {
+        let next = || self.instructions.at(instruction.end()).map(Instruction::operation);
+        match instruction.info().follower {
+            Follower::Jump => matches!(next(), Some(Operation::Jump { .. })),
+            Follower::Metamethod => matches!(next(), Some(Operation::Metamethod { .. })),
+            Follower::Call => matches!(next(), Some(Operation::Call { .. })),
+            Follower::IterateLoop => matches!(next(), Some(Operation::IterateLoop { .. })),
+            Follower::ExtraArg if instruction.info().reads_next_word(instruction.word()) => {
+                next() == Some(Operation::ExtraArg)
+            }
+            _ => match instruction.operation().flow() {
+                Flow::Jump(target) | Flow::Branch(target) => (target as u32) < self.words,
+                Flow::Next | Flow::Exit => true,
+            },
+        }
+    }
+
+    /// Compilers end every function with a return or a tail call, or in Luau a jump back.
+    #[inline]
+    pub(super) fn ends_properly(&self) -> bool {
+        let Some(pc) = self.words.checked_sub(1) else { return false };
+        let returns = self.instructions.row_at(pc).is_some_and(|(info, ..)| info.returns);
+        debug_assert!(!returns || self.never_falls_through(pc));
+        returns || self.never_falls_through(pc)
+    }
+
+    #[inline(never)]
+    fn never_falls_through(&self, pc: u32) -> bool {
+        self.instructions.at(pc).is_some_and(|last| match last.operation().flow() {
+            Flow::Exit => true,
+            Flow::Jump(target) => (0..self.words as i32).contains(&target),
+            Flow::Next | Flow::Branch(_) => false,
+        })
+    }
+
+    /// Whether the function starts and ends as a compiler's would.
+    pub fn passes_a_glance(&self) -> bool {
+        const GLANCE: u32 = 12;
+        self.misfits(GLANCE).0 == 0 && self.ends_properly()
+    }
+}

@@ -1,0 +1,17 @@
+//! nom combinators for a grammar that is written once and runs in three [`Mode`]s.
+//!
+//! Their input is a [`Cursor`], which has one number of state where a slice has two. Each
+//! combinator holds the fast path for what compilers usually write, so a grammar has none.
+
+mod cursor;
+mod tables;
+mod values;
+mod zeros;
+
+pub use cursor::{Checked, Cursor, Exact, Mode, Quick, Step, decode};
+pub use tables::{Bound, index, indices, list, named_rows, reference, repeat, row, short_rows};
+pub use values::{
+    Tagged, Tags, array, byte, bytes, flag, uneven_varint, varint, varint64, varints, wide_varint,
+    words,
+};
+pub use zeros::{high_bits, zero_terminated, zero_terminated_run};
