@@ -1,6 +1,8 @@
 //! The machine and the build that a header describes.
 
-use format_core::ByteOrder;
+use core::num::NonZeroU8;
+
+use format_core::{ByteOrder, Variant};
 
 use crate::Version;
 use crate::long_double::Encoding;
@@ -17,7 +19,7 @@ pub struct Layout {
     pub(crate) integer: u8,
     pub(crate) number: u8,
     pub(crate) numbers: Numbers,
-    pub(crate) flavour: Flavour,
+    pub(crate) build: Build,
 }
 
 /// How a `lua_Number` is encoded.
@@ -28,16 +30,42 @@ pub(crate) enum Numbers {
     LongDouble(Encoding),
 }
 
-/// A vendor's change to the structure, as opposed to the opcodes.
+/// What a vendor may change in the structure, as opposed to the opcodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Flavour {
-    Stock,
-    /// OpenWrt's LNUM, whose integers have tag 9.
-    Lnum,
-    /// The original LNUM, whose integers have tag 0xFE.
-    PlainLnum,
-    XLua,
-    ELua,
+pub(crate) struct Build {
+    pub(crate) variant: Variant,
+    pub(crate) tags: Tags,
+    /// The width of a string's size where it is not the `size_t` that the header declares.
+    pub(crate) string_size: Option<NonZeroU8>,
+    /// Code and lines start at a multiple of their width.
+    pub(crate) aligns: bool,
+    /// Lua 5.4 up to 5.4.4, which reads as many upvalue names as their count says.
+    pub(crate) trusts_name_count: bool,
+}
+
+/// The tags of constants. That of a boolean is one above nil's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Tags {
+    pub(crate) nil: u8,
+    pub(crate) number: u8,
+    /// It counts only in a layout with integers.
+    pub(crate) integer: u8,
+    /// From Lua 5.3 on, a long string has 16 more.
+    pub(crate) string: u8,
+}
+
+impl Build {
+    #[inline]
+    pub(crate) const fn stock(version: Version) -> Self {
+        let (number, integer) = if version.minor() >= 4 { (19, 3) } else { (3, 19) };
+        Self {
+            variant: Variant::Stock,
+            tags: Tags { nil: 0, number, integer, string: 4 },
+            string_size: None,
+            aligns: false,
+            trusts_name_count: false,
+        }
+    }
 }
 
 impl Layout {
@@ -53,7 +81,7 @@ impl Layout {
 
     /// The width of a `size_t`. Lua 5.4, 5.5 and xLua do not depend on it.
     pub fn size_t_size(&self) -> Option<u8> {
-        Some(self.size_t).filter(|&width| width != 0 && self.flavour != Flavour::XLua)
+        Some(self.size_t).filter(|&width| width != 0)
     }
 
     /// The width of an instruction: 4, or 8 where it is padded to a `long`.
@@ -76,53 +104,54 @@ impl Layout {
         self.numbers == Numbers::Integral
     }
 
-    /// A stock build on a little-endian machine with 8-byte numbers.
-    #[inline(always)]
-    pub(crate) const fn common(version: Version, size_t: u8) -> Self {
+    /// A stock build on a 64-bit little-endian machine.
+    #[inline]
+    pub(crate) const fn common(version: Version) -> Self {
         let minor = version.minor();
         Self {
             version,
             order: ByteOrder::Little,
             int: if minor == 4 { 0 } else { 4 },
-            size_t: if minor >= 4 { 0 } else { size_t },
+            size_t: if minor >= 4 { 0 } else { 8 },
             instruction: 4,
             integer: if minor >= 3 { 8 } else { 0 },
             number: 8,
             numbers: Numbers::Float,
-            flavour: Flavour::Stock,
+            build: Build::stock(version),
         }
     }
 
-    /// The tag of a `lua_Number` constant.
-    #[inline(always)]
-    pub(crate) fn number_tag(&self) -> u8 {
-        match (self.version, self.flavour) {
-            (Version::Lua54 | Version::Lua55, _) => 19,
-            (_, Flavour::ELua) => 5,
-            _ => 3,
-        }
+    /// Whether the header has a place for the width of a `size_t`.
+    pub(crate) fn has_size_t(&self) -> bool {
+        self.version < Version::Lua54 && self.build.variant != Variant::XLua
     }
 
-    /// The tag of a `lua_Integer` constant.
-    #[inline(always)]
-    pub(crate) fn integer_tag(&self) -> Option<u8> {
-        match (self.version, self.flavour) {
-            (Version::Lua54 | Version::Lua55, _) => Some(3),
-            (Version::Lua53, _) => Some(19),
-            (_, Flavour::Lnum) => Some(9),
-            (_, Flavour::PlainLnum) => Some(0xFE),
-            _ => None,
-        }
+    /// Whether there are constants of type `lua_Integer`.
+    pub(crate) fn has_integers(&self) -> bool {
+        self.version >= Version::Lua53
+            || matches!(self.build.variant, Variant::Lnum | Variant::Xiaomi)
     }
 
-    /// The tag of a string constant. From Lua 5.3 on, a long string has 16 more.
-    #[inline(always)]
-    pub(crate) fn string_tag(&self) -> u8 {
-        if self.flavour == Flavour::ELua { 6 } else { 4 }
+    /// The width of a string's size, up to Lua 5.3.
+    #[inline]
+    pub(crate) fn string_size(&self) -> u8 {
+        self.build.string_size.map_or(self.size_t, NonZeroU8::get)
+    }
+
+    /// Whether a zero is stored after each string.
+    #[inline]
+    pub(crate) fn terminates_strings(&self) -> bool {
+        !matches!(self.version, Version::Lua53 | Version::Lua54)
+    }
+
+    /// The bit that the tag of a long string adds.
+    #[inline]
+    pub(crate) fn long_string_bit(&self) -> u8 {
+        if self.version >= Version::Lua53 { 16 } else { 0 }
     }
 
     /// The bytes of one upvalue descriptor; none before Lua 5.2.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn upvalue_size(&self) -> u8 {
         match self.version {
             Version::Lua50 | Version::Lua51 => 0,
@@ -132,29 +161,8 @@ impl Layout {
     }
 }
 
-/// The usual layouts, grouped by how they store counts, strings and constants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Family {
-    /// Lua 5.1 and 5.2 with a `size_t` of 8 bytes.
-    Sized64,
-    Sized32,
-    Lua53,
-    Lua54,
-    Lua55,
-    Unusual,
-}
-
-impl Layout {
-    #[inline]
-    pub(crate) fn family(&self) -> Family {
-        match (self.version, self.size_t) {
-            _ if *self != Self::common(self.version, self.size_t) => Family::Unusual,
-            (Version::Lua51 | Version::Lua52, 8) => Family::Sized64,
-            (Version::Lua51 | Version::Lua52, 4) => Family::Sized32,
-            (Version::Lua53, 4 | 8) => Family::Lua53,
-            (Version::Lua54, _) => Family::Lua54,
-            (Version::Lua55, _) => Family::Lua55,
-            _ => Family::Unusual,
-        }
-    }
+/// The bytes from `position` to the next multiple of `width`, a power of two.
+#[inline]
+pub(crate) fn padding(position: u32, width: u8) -> u32 {
+    position.wrapping_neg() & (u32::from(width) - 1)
 }

@@ -1,5 +1,5 @@
-//! A zero-copy reader of PUC Lua 5.0 to 5.5 bytecode, from any machine and from the LNUM, TP-Link,
-//! xLua and eLua builds.
+//! A zero-copy reader of PUC Lua 5.0 to 5.5 bytecode, from any machine and from vendors' builds.
+//! Xiaomi's masked strings need `luachunk::unmask` first.
 //!
 //! [`parse`] checks the whole structure once and keeps an index of offsets. The views that it
 //! returns decode on access and cannot fail. To read any dialect through one API, use the
@@ -34,6 +34,7 @@ mod listing;
 mod long_double;
 mod opcode;
 mod read;
+mod vendor;
 mod version;
 mod view;
 #[cfg(feature = "write")]
@@ -47,7 +48,9 @@ pub use format_core::{
 pub use layout::Layout;
 pub use long_double::LongDouble;
 #[doc(hidden)]
-pub use read::read;
+pub use read::{read, unmask, unmask_chunk};
+#[doc(hidden)]
+pub use vendor::{VENDOR_SIGNATURES, xiaomi::is_unmasked};
 pub use version::Version;
 pub use view::{
     AbsoluteLines, Children, Chunk, Constant, Constants, Function, Functions, Lines, Locals,

@@ -1,20 +1,11 @@
-//! The ways in.
+//! How to read a chunk that cannot be read unaided.
 
 use format_core::input::Settings;
-use format_core::{Error, Limits, OpcodeMap};
+use format_core::{Limits, OpcodeMap};
 
-use crate::{Chunk, Format, Version, detect};
+use crate::{Format, Version};
 
-/// Reads the chunk at the start of `input`, in whichever format it is.
-///
-/// A `#!` line may come before it and any bytes after it. It takes one pass and copies nothing. An
-/// [`Error`] says whether the input is no bytecode, unsupported or damaged, and why.
-#[inline]
-pub fn parse(input: &[u8]) -> Result<Chunk<'_>, Error> {
-    Options::new().parse(input)
-}
-
-/// How to read a chunk that [`parse`] cannot read on its own.
+/// How to read a chunk that [`parse`](crate::parse) cannot read on its own.
 ///
 /// ```
 /// use luachunk::{Format, Options};
@@ -32,7 +23,7 @@ pub struct Options<'o> {
 }
 
 impl<'o> Options<'o> {
-    /// The options of [`parse`].
+    /// The options of [`parse`](crate::parse).
     pub fn new() -> Self {
         Self::default()
     }
@@ -63,16 +54,9 @@ impl<'o> Options<'o> {
         Self { format: Some(version.format()), version: Some(version), ..self }
     }
 
-    /// Reads the chunk at the start of `input`.
-    #[inline]
-    pub fn parse<'a>(&self, input: &'a [u8]) -> Result<Chunk<'a>, Error> {
-        self.parse_at(input, 0)
-    }
-
-    /// Reads the chunk at `offset`. Every offset in the result still counts from `input`'s start.
-    #[inline]
-    pub fn parse_at<'a>(&self, input: &'a [u8], offset: usize) -> Result<Chunk<'a>, Error> {
-        detect::read(input, &self.at(offset.min(input.len())))
+    pub(crate) fn allows_lua51(&self) -> bool {
+        self.format.is_none_or(|format| format == Format::Lua)
+            && self.version.is_none_or(|version| version.name() == "5.1")
     }
 
     #[inline]

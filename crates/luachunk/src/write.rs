@@ -21,7 +21,7 @@ use alloc::vec::Vec;
 pub use format_core::write::{Assembler, Edit, Label, Variable, WriteError, WriteErrorKind};
 use format_core::write_error;
 
-use crate::{ByteOrder, Chunk};
+use crate::{Anomaly, AnomalyKind, ByteOrder, Chunk};
 
 /// What to change as a chunk is encoded again. With no option, nothing changes.
 ///
@@ -127,7 +127,8 @@ impl Conversion {
     }
 
     /// Encodes the chunk between the bytes that surround it in `input`, such as a `#!` line and a
-    /// trailer. `input` is what the chunk was parsed from.
+    /// trailer. `input` is what the chunk was parsed from: for Xiaomi, the [unmasked](crate::unmask)
+    /// copy.
     pub fn encode_file(&self, input: &[u8], chunk: &Chunk<'_>) -> Result<Vec<u8>, WriteError> {
         let (start, end) = (chunk.offset(), chunk.offset() + chunk.bytes().len());
         if !input.get(start..end).is_some_and(|part| core::ptr::eq(part, chunk.bytes())) {
@@ -136,6 +137,12 @@ impl Conversion {
         let mut out = Vec::with_capacity(input.len());
         out.extend_from_slice(&input[..start]);
         self.encode_into(chunk, &mut out)?;
+        // Lua 5.1 runs a chunk inside a first line only if ESC follows the first line feed. Other
+        // bytes may have other line feeds, so a chunk that has changed goes after the line.
+        let is_hidden = |anomaly: &Anomaly| anomaly.kind() == AnomalyKind::HiddenChunk;
+        if chunk.anomalies().iter().any(is_hidden) && out[start..] != *chunk.bytes() {
+            out.insert(start, b'\n');
+        }
         out.extend_from_slice(&input[end..]);
         Ok(out)
     }

@@ -28,6 +28,10 @@ pub enum AnomalyKind {
     PrivateVersion,
     /// A chunk that starts inside a first line, where most tools do not look.
     HiddenChunk,
+    /// A first line or UTF-8 mark that the chunk's own machine would not skip.
+    FirstLine,
+    /// Another version or release of Lua reads the same file differently, and may run other code.
+    Ambiguous,
     /// There are more anomalies than are listed.
     More,
 }
@@ -46,6 +50,8 @@ impl AnomalyKind {
             Self::UnusedBytes => "unused-bytes",
             Self::PrivateVersion => "private-version",
             Self::HiddenChunk => "hidden-chunk",
+            Self::FirstLine => "first-line",
+            Self::Ambiguous => "ambiguous",
             Self::More => "more",
         }
     }
@@ -107,7 +113,7 @@ impl fmt::Display for Anomaly {
             ),
             AnomalyKind::UnusualValue => write!(
                 f,
-                "value {found} at offset {at}, in {field}, is not one that a compiler writes; the machine loads it all the same"
+                "value {found} at offset {at}, in {field}, is not one that a compiler writes; a protector or a private build likely changed it"
             ),
             AnomalyKind::DanglingReference => write!(
                 f,
@@ -128,6 +134,18 @@ impl fmt::Display for Anomaly {
             AnomalyKind::HiddenChunk => write!(
                 f,
                 "the chunk at offset {at} starts inside the first line; Lua 5.1 runs it, and not what follows that line"
+            ),
+            AnomalyKind::FirstLine => write!(
+                f,
+                "the stock loader of the chunk at offset {found} does not skip the bytes from offset {at}; only a program that does can run it"
+            ),
+            AnomalyKind::Ambiguous if field == Field::UpvalueNames => write!(
+                f,
+                "the count at offset {at}, in {field}, is {found}; Lua 5.4.0 to 5.4.4 read that many and later releases one for each upvalue, so they may run different code"
+            ),
+            AnomalyKind::Ambiguous => write!(
+                f,
+                "another version of Lua starts reading this file at offset {at}, and may run different code"
             ),
             AnomalyKind::More => {
                 write!(f, "{found} more anomalies, from offset {at} on, are not listed")

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Field};
 
 const CORRUPT: &str = "the file is corrupt or comes from a modified Lua";
 const COPY_AGAIN: &str = "copy it again in binary mode";
@@ -30,9 +30,13 @@ impl fmt::Display for Error {
                 f,
                 "format byte {found:#04x} at offset {at} marks Havok Script, which has its own instruction set and needs a Havok Script tool"
             ),
+            ErrorKind::Xiaomi if field == Field::Layout => write!(
+                f,
+                "the signature at offset {at} marks the Lua of Xiaomi firmware, but the header is not that of a known build"
+            ),
             ErrorKind::Xiaomi => write!(
                 f,
-                "the signature at offset {at} marks the obfuscated Lua of Xiaomi firmware; convert it to stock Lua 5.1 first"
+                "the signature at offset {at} marks the Lua of Xiaomi firmware, whose strings are masked; pass the input through luachunk::unmask first"
             ),
             ErrorKind::NodeMcu => write!(
                 f,
@@ -44,7 +48,7 @@ impl fmt::Display for Error {
             ),
             ErrorKind::PrivateLuaJit => write!(
                 f,
-                "dump version {found:#04x} at offset {at} marks a private build of LuaJIT; if only that byte differs, name the format and version"
+                "dump version {found:#04x} at offset {at} marks a private build of LuaJIT, and the rest is not laid out as in a stock chunk; it is probably encrypted"
             ),
             ErrorKind::UnsupportedVersion => write!(
                 f,

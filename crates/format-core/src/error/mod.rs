@@ -56,13 +56,13 @@ pub enum ErrorKind {
     Xxtea,
     /// Havok Script bytecode.
     Havok,
-    /// The obfuscated Lua of Xiaomi's firmware.
+    /// The Lua of Xiaomi's firmware, which `luachunk::unmask` has not made readable.
     Xiaomi,
     /// NodeMCU's Lua 5.3.
     NodeMcu,
     /// The Lua 5.4 preview of the Playdate.
     PlaydatePreview,
-    /// A LuaJIT dump version of 0x80 or above, which marks a private format.
+    /// A private dump version of LuaJIT, over a container that is not a stock one.
     PrivateLuaJit,
     /// A version that is too old or too new.
     UnsupportedVersion,

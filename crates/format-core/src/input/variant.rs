@@ -22,6 +22,12 @@ pub enum Variant {
     Custom,
     /// The structure reads, but the opcodes are plainly renumbered, so none has a name.
     UnknownOpcodes,
+    /// The Lua 5.1 of Xiaomi's routers. Its strings are masked, so `luachunk::unmask` comes first.
+    Xiaomi,
+    /// Lua 5.4 with the Playdate's opcode numbers.
+    Playdate,
+    /// The Lua 5.1 of Windows Defender's scripts, whose header gives the wrong `size_t`.
+    Defender,
 }
 
 impl Variant {
@@ -36,6 +42,9 @@ impl Variant {
             Self::Roblox => "roblox",
             Self::Custom => "custom",
             Self::UnknownOpcodes => "unknown-opcodes",
+            Self::Xiaomi => "xiaomi",
+            Self::Playdate => "playdate",
+            Self::Defender => "defender",
         }
     }
 }

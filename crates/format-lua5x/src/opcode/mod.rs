@@ -20,14 +20,6 @@ pub(crate) static STOCK: [OpcodeTable; 6] = [
     Modern::<5>::TABLE,
 ];
 
-#[rustfmt::skip]
-pub(crate) static TP_LINK: OpcodeTable = STOCK[1].reordered(&[
-    "GETTABLE", "GETGLOBAL", "SETGLOBAL", "SETUPVAL", "SETTABLE", "NEWTABLE", "SELF", "LOADNIL",
-    "LOADK", "LOADBOOL", "GETUPVAL", "LT", "LE", "EQ", "DIV", "MUL", "SUB", "ADD", "MOD", "POW",
-    "UNM", "NOT", "LEN", "CONCAT", "JMP", "TEST", "TESTSET", "MOVE", "FORLOOP", "FORPREP",
-    "TFORLOOP", "SETLIST", "CLOSE", "CLOSURE", "CALL", "RETURN", "TAILCALL", "VARARG",
-]);
-
 // The operations that both instruction sets build alike. Each stores its result in register A.
 
 #[inline]

@@ -7,8 +7,9 @@ use format_core::parser::{Parsed, array, byte, bytes, fault, is_truncation, sign
 use format_core::{ByteOrder, Error, ErrorKind, Field};
 
 use super::values;
-use crate::layout::{Flavour, Numbers};
+use crate::layout::Numbers;
 use crate::long_double::Encoding;
+use crate::vendor::{lnum, xiaomi, xlua};
 use crate::{Constant, Layout, Version};
 
 /// The first bytes of a stock chunk.
@@ -20,26 +21,49 @@ pub(crate) const CHECK_BYTES: [u8; 6] = *b"\x19\x93\r\n\x1a\n";
 /// The widths of Lua 5.0's opcode and of its A, B and C fields.
 pub(crate) const FIELD_BITS_50: [u8; 4] = [6, 8, 9, 9];
 
-/// Reads the header after a signature of `signature` bytes, and gives the bytes that follow it.
-#[inline]
-pub(super) fn read<'a>(
-    window: &Window<'a>,
+/// Reads the header after a signature of `signature` bytes, and gives the length of both.
+#[inline(never)]
+pub(super) fn read(
+    window: &Window<'_>,
     settings: &Settings<'_>,
     signature: usize,
     named: Option<Version>,
-) -> Result<(&'a [u8], Layout), Error> {
+) -> Result<(u32, Layout), Error> {
     let located = |failure| window.error(failure, &settings.limits);
     let strict = !settings.any_signature;
-    let input = window.bytes;
-    if strict && !input.starts_with(SIGNATURE) && !SIGNATURE.starts_with(input) {
-        return Err(located(fault(input, ErrorKind::Unrecognized, Field::Signature)));
-    }
-    let (at_version, _) = bytes(signature as u64, Field::Signature)(input).map_err(located)?;
+    let (at_version, _) =
+        bytes(signature as u64, Field::Signature)(window.bytes).map_err(located)?;
     let (input, number) = byte(Field::Version)(at_version).map_err(located)?;
     let Some(version) = named.or(Version::new(number)) else {
         return Err(unknown_version(number, input, window.origin.offset(at_version)));
     };
-    layout(input, version, strict).map_err(located)
+    let (body, layout) = layout(input, version, strict).map_err(located)?;
+    Ok((window.position(body), layout))
+}
+
+/// The same after Xiaomi's signature.
+pub(super) fn read_xiaomi(
+    window: &Window<'_>,
+    settings: &Settings<'_>,
+) -> Result<(u32, Layout), Error> {
+    let unknown = || Error::new(ErrorKind::Xiaomi, Field::Layout, window.start());
+    match read(window, settings, xiaomi::SIGNATURE.len(), None) {
+        Ok((length, declared)) => Ok((length, xiaomi::layout(declared).ok_or_else(unknown)?)),
+        Err(error) if matches!(error.kind(), ErrorKind::Truncated | ErrorKind::TooLarge) => {
+            Err(error)
+        }
+        Err(_) => Err(unknown()),
+    }
+}
+
+/// The place and value of Lua 5.0's byte-order flag, if that is neither 0 nor 1.
+#[inline]
+pub(super) fn odd_order_flag(header: &[u8], layout: &Layout) -> Option<(usize, u8)> {
+    if layout.version != Version::Lua50 {
+        return None;
+    }
+    let at = header.len() - 9 - usize::from(layout.number);
+    Some((at, header[at])).filter(|&(_, flag)| flag > 1)
 }
 
 #[cold]
@@ -56,7 +80,7 @@ fn unknown_version(number: u8, rest: &[u8], offset: usize) -> Error {
 
 #[inline]
 fn layout(input: &[u8], version: Version, strict: bool) -> Parsed<'_, Layout> {
-    let stock = Layout::common(version, 8);
+    let stock = Layout::common(version);
     if version == Version::Lua50 {
         return layout_50(input, stock);
     }
@@ -69,7 +93,7 @@ fn layout(input: &[u8], version: Version, strict: bool) -> Parsed<'_, Layout> {
     let (input, ()) = check_bytes(input, strict)?;
     match version {
         Version::Lua53 => layout_53(input, stock).or_else(|failure| {
-            layout_53(input, Layout { flavour: Flavour::XLua, size_t: 4, ..stock })
+            layout_53(input, xlua::layout(stock))
                 .map_err(|other| if is_truncation(&other) { other } else { failure })
         }),
         Version::Lua54 => layout_53(input, stock),
@@ -122,7 +146,11 @@ fn one_of<'a>(input: &'a [u8], allowed: &[u8]) -> Parsed<'a, u8> {
 /// The byte order and the three widths with which Lua 5.0 to 5.2 begin.
 #[inline]
 fn machine(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
-    let (input, little) = one_of(input, &[0, 1])?;
+    let (input, little) = if stock.version == Version::Lua50 {
+        byte(Field::Layout)(input)
+    } else {
+        one_of(input, &[0, 1])
+    }?;
     let (input, int) = one_of(input, INTEGER_WIDTHS)?;
     let (input, size_t) = one_of(input, INTEGER_WIDTHS)?;
     let (input, instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
@@ -130,14 +158,22 @@ fn machine(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
     Ok((input, Layout { order, int, size_t, instruction, ..stock }))
 }
 
-fn layout_50(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
-    let (mut input, layout) = machine(input, stock)?;
+fn layout_50(at_order: &[u8], stock: Layout) -> Parsed<'_, Layout> {
+    let (mut input, layout) = machine(at_order, stock)?;
     for bits in FIELD_BITS_50 {
         (input, _) = one_of(input, &[bits])?;
     }
     let (input, number) = one_of(input, NUMBER_WIDTHS)?;
     // Like the reference, this compares only the whole part of π × 10⁷.
-    sample_number(input, Layout { number, ..layout }, 31_415_926.0, |found| found as i64 as f64)
+    let sample = |order| {
+        let layout = Layout { number, order, ..layout };
+        sample_number(input, layout, 31_415_926.0, |found| found as i64 as f64)
+    };
+    // A machine swaps bytes unless the flag is its own, so a flag above 1 may mean either order.
+    match sample(layout.order) {
+        Err(_) if at_order[0] > 1 => sample(ByteOrder::Little),
+        result => result,
+    }
 }
 
 #[inline]
@@ -158,8 +194,8 @@ fn layout_51(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
         }
         _ => Numbers::LongDouble(Encoding::Unknown),
     };
-    let (integer, flavour) = if kind > 1 { (kind, Flavour::Lnum) } else { (0, Flavour::Stock) };
-    Ok((input, Layout { number, numbers, integer, flavour, ..layout }))
+    let layout = Layout { number, numbers, ..layout };
+    Ok((input, if kind > 1 { lnum::layout(layout, kind) } else { layout }))
 }
 
 /// Lua 5.3 and its two reductions: xLua gives no `size_t`, and Lua 5.4 no `int` either.
@@ -167,7 +203,7 @@ fn layout_51(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
 fn layout_53(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
     if layout.version == Version::Lua53 {
         (input, layout.int) = one_of(input, INTEGER_WIDTHS)?;
-        if layout.flavour != Flavour::XLua {
+        if layout.has_size_t() {
             (input, layout.size_t) = one_of(input, INTEGER_WIDTHS)?;
         }
     }
@@ -208,12 +244,11 @@ fn sample_integer(
 }
 
 /// Finds the encoding in which the next number, after `round`, is `expected`.
-#[inline]
 fn sample_number(
     input: &[u8],
     layout: Layout,
     expected: f64,
-    round: impl Fn(f64) -> f64,
+    round: fn(f64) -> f64,
 ) -> Parsed<'_, Layout> {
     use Numbers::{Float, Integral, LongDouble};
     let candidates: &[Numbers] = match layout.number {
@@ -228,7 +263,7 @@ fn sample_number(
         let matches = match found {
             Constant::Float(found) => round(found) == expected,
             Constant::Integer(found) => found == expected as i64,
-            Constant::LongDouble(found) => found.to_f64().map(&round) == Some(expected),
+            Constant::LongDouble(found) => found.to_f64().map(round) == Some(expected),
             _ => false,
         };
         if matches {

@@ -1,55 +1,20 @@
-//! Integers, strings and constants. The pass and the views read them with these same parsers.
+//! Integers, strings and constants, in every form that a loader accepts.
 
-use core::hint::select_unpredictable;
-
-use format_core::parser::{
-    Failure, Parsed, big_varint, byte, bytes, fault, signed, unsigned, words,
-};
+use format_core::input::{AnomalyLog, Origin};
+use format_core::parser::{Parsed, big_varint, byte, bytes, fault, signed, unsigned};
 use format_core::view::widen;
-use format_core::{ByteOrder, ErrorKind, Field, Str};
+use format_core::{AnomalyKind, ErrorKind, Field};
 
+use crate::Version::{Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
 use crate::layout::Numbers;
-use crate::{Constant, Layout, LongDouble, Version};
+use crate::{Constant, Layout, LongDouble};
 
-#[inline(always)]
-fn varint<'a>(input: &'a [u8], layout: &Layout, max: u64, field: Field) -> Parsed<'a, u64> {
-    big_varint(if layout.version == Version::Lua54 { 0x80 } else { 0 }, max, field)(input)
-}
-
-/// A C `int`: a count, a line or a pc.
-#[inline(always)]
-pub(crate) fn int<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, u32> {
-    if layout.version >= Version::Lua54 {
-        let (rest, value) = varint(input, layout, i32::MAX as u64, field)?;
-        return Ok((rest, value as u32));
-    }
-    raw_int(input, layout, field)
-}
-
-/// A C `int` as the machine holds it.
-#[inline(always)]
-pub(crate) fn raw_int<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, u32> {
-    let (rest, value) = unsigned(layout.int, layout.order, field)(input)?;
-    Ok((rest, value.try_into().map_err(|_| fault(input, ErrorKind::InvalidValue, field))?))
-}
-
-/// `count` values of `width` bytes. The views give 32 bits of each, so no more may be in use.
-#[inline(always)]
-pub(crate) fn narrow_words<'a>(
-    input: &'a [u8],
-    count: u32,
-    width: u8,
-    layout: &Layout,
-    field: Field,
-) -> Parsed<'a, ()> {
-    let (rest, values) = words(count, width, field)(input)?;
-    if width == 8 {
-        let upper = if layout.order == ByteOrder::Big { 0..4 } else { 4..8 };
-        if let Some(wide) = values.chunks_exact(8).find(|value| value[upper.clone()] != [0; 4]) {
-            return Err(fault(wide, ErrorKind::InvalidValue, field));
-        }
-    }
-    Ok((rest, ()))
+/// The pass and the views read with this what is not [usual](super::usual).
+pub(crate) struct Reader<'r> {
+    pub(crate) layout: &'r Layout,
+    pub(crate) origin: Origin,
+    /// Only the pass has one.
+    pub(crate) log: Option<&'r mut AnomalyLog>,
 }
 
 /// A string as it is stored.
@@ -61,121 +26,175 @@ pub(crate) enum Text<'a> {
     Saved(u64),
 }
 
-/// Resolves strings, each in its own way for the pass and for the views.
-pub(crate) trait Strings<'a> {
-    /// `stored` are the bytes from the string's size on.
-    fn resolve(
-        &mut self,
-        stored: &'a [u8],
-        text: Text<'a>,
-        field: Field,
-    ) -> Result<Option<Str<'a>>, Failure>;
-
-    /// Takes what [`string_or_reference`] accepts, or leaves it to `resolve`.
-    fn take_short(&mut self, stored: &'a [u8]) -> Option<(&'a [u8], Str<'a>)>;
+/// A constant as it is stored.
+pub(crate) enum Stored<'a> {
+    String(Text<'a>),
+    Other(Constant<'a>),
 }
 
-/// A string that is present and whose size takes the short form, as nearly all do.
-#[inline(always)]
-fn plain_string<'a>(
-    input: &'a [u8],
-    at: usize,
-    layout: &Layout,
-    strings: &mut impl Strings<'a>,
-) -> Option<(&'a [u8], Str<'a>)> {
-    if layout.version == Version::Lua55 {
-        return strings.take_short(&input[at..]);
-    }
-    let first = usize::from(*input.get(at)?);
-    let (size, size_len, longest) = match layout.version {
-        Version::Lua53 => (first, 1, 0xFD),
-        Version::Lua54 => (first.wrapping_sub(0x80), 1, 0x7E),
-        _ => {
-            let (_, size) =
-                unsigned(layout.size_t, layout.order, Field::String)(&input[at..]).ok()?;
-            (size.try_into().ok()?, layout.size_t.into(), 0xFFFF)
+impl Reader<'_> {
+    #[cold]
+    pub(crate) fn note(&mut self, kind: AnomalyKind, field: Field, at: &[u8], found: i64) {
+        if let Some(log) = &mut self.log {
+            log.note(kind, field, self.origin.offset(at), found);
         }
-    };
-    let length = Some(size.wrapping_sub(1)).filter(|&length| length <= longest)?;
-    let start = at + size_len;
-    let (stored, rest) =
-        input.split_at_checked(start + length + usize::from(is_terminated(layout)))?;
-    let text = Text::Here(stored.get(start..start + length)?);
-    Some((rest, strings.resolve(&input[at..], text, Field::String).ok()??))
-}
-
-/// A short string of Lua 5.5, or a short reference to one of `known` strings: its stored length, and
-/// the index from 0 that it refers to. Real code mixes the two evenly, so nothing branches on which.
-#[inline(always)]
-pub(crate) fn string_or_reference(input: &[u8], known: usize) -> Option<(usize, bool, usize)> {
-    let &[size, high, low] = input.first_chunk()?;
-    let (size, is_reference) = (usize::from(size), size == 0);
-    // A third byte shows as a sign, which puts the index out of range.
-    let two_bytes = usize::from(high & 0x7F) << 7 | low as i8 as usize;
-    let index = select_unpredictable(high < 0x80, high.into(), two_bytes);
-    let number = select_unpredictable(is_reference, index, size).wrapping_sub(1);
-    let length = select_unpredictable(is_reference, 1 + usize::from(high >> 7), size) + 1;
-    (number < select_unpredictable(is_reference, known, 0x7F)).then_some((
-        length,
-        is_reference,
-        number,
-    ))
-}
-
-#[inline(always)]
-fn is_terminated(layout: &Layout) -> bool {
-    !matches!(layout.version, Version::Lua53 | Version::Lua54)
-}
-
-/// A name, which may be absent.
-#[inline(always)]
-pub(crate) fn string<'a>(
-    input: &'a [u8],
-    layout: &Layout,
-    strings: &mut impl Strings<'a>,
-    field: Field,
-) -> Parsed<'a, Option<Str<'a>>> {
-    match plain_string(input, 0, layout, strings) {
-        Some((rest, text)) => Ok((rest, Some(text))),
-        None => any_string(input, layout, strings, field),
     }
-}
 
-#[inline(always)]
-fn any_string<'a>(
-    input: &'a [u8],
-    layout: &Layout,
-    strings: &mut impl Strings<'a>,
-    field: Field,
-) -> Parsed<'a, Option<Str<'a>>> {
-    let (rest, text) = text(input, layout, field)?;
-    Ok((rest, strings.resolve(input, text, field)?))
-}
-
-#[inline(always)]
-pub(crate) fn text<'a>(input: &'a [u8], layout: &Layout, field: Field) -> Parsed<'a, Text<'a>> {
-    let size_t = |input| unsigned(layout.size_t, layout.order, field)(input);
-    let (rest, size) = match layout.version {
-        Version::Lua50 | Version::Lua51 | Version::Lua52 => size_t(input)?,
-        Version::Lua53 => match byte(field)(input)? {
-            (rest, 0xFF) => size_t(rest)?,
-            (rest, size) => (rest, size.into()),
-        },
-        Version::Lua54 | Version::Lua55 => varint(input, layout, u64::MAX, field)?,
-    };
-    let Some(length) = size.checked_sub(1) else {
-        if layout.version < Version::Lua55 {
-            return Ok((rest, Text::Absent));
+    fn varint<'a>(&mut self, input: &'a [u8], max: u64, field: Field) -> Parsed<'a, u64> {
+        let last = if self.layout.version == Lua54 { 0x80 } else { 0 };
+        let (rest, value) = big_varint(last, max, field)(input)?;
+        if input[0] == last ^ 0x80 {
+            self.note(AnomalyKind::OverlongNumber, field, input, value as i64);
         }
-        let (rest, index) = varint(rest, layout, u64::MAX, field)?;
-        return Ok((rest, index.checked_sub(1).map_or(Text::Absent, Text::Saved)));
-    };
-    let (rest, stored) = bytes(if is_terminated(layout) { size } else { length }, field)(rest)?;
-    Ok((rest, Text::Here(stored.get(..length as usize).unwrap_or(stored))))
+        Ok((rest, value))
+    }
+
+    fn wide_int<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u64> {
+        if self.layout.version >= Lua54 {
+            return self.varint(input, i32::MAX as u64, field);
+        }
+        unsigned(self.layout.int, self.layout.order, field)(input)
+    }
+
+    /// A C `int` that counts something.
+    #[inline(never)]
+    pub(crate) fn count<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
+        let (rest, value) = self.wide_int(input, field)?;
+        Ok((rest, value.try_into().map_err(|_| fault(input, ErrorKind::InvalidValue, field))?))
+    }
+
+    /// A C `int` that is a line or a pc. Views give 32 bits of it.
+    #[inline(never)]
+    pub(crate) fn place<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
+        let (rest, value) = self.wide_int(input, field)?;
+        if value > u32::MAX.into() {
+            self.note(AnomalyKind::UnusualValue, field, input, value as i64);
+        }
+        Ok((rest, value as u32))
+    }
+
+    #[inline(never)]
+    pub(crate) fn places<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, [u32; 2]> {
+        let (input, first) = self.place(input, field)?;
+        self.place(input, field).map(|(rest, second)| (rest, [first, second]))
+    }
+
+    /// How many upvalue names the loader reads for a function with `upvalues` upvalues.
+    #[inline(never)]
+    pub(crate) fn name_count<'a>(&mut self, input: &'a [u8], upvalues: u32) -> Parsed<'a, u32> {
+        const FIELD: Field = Field::UpvalueNames;
+        let Layout { version, int, order, build, .. } = *self.layout;
+        // The loader allocates nothing by this count, so only here does a negative one pass.
+        if version == Lua53
+            && let (rest, negative @ ..0) = signed(int, order, FIELD)(input)?
+        {
+            self.note(AnomalyKind::NegativeCount, FIELD, input, negative);
+            return Ok((rest, 0));
+        }
+        let (rest, count) = self.count(input, FIELD)?;
+        if count == 0 || count == upvalues {
+            return Ok((rest, count));
+        }
+        let kind =
+            if version == Lua54 { AnomalyKind::Ambiguous } else { AnomalyKind::UnusualValue };
+        self.note(kind, FIELD, input, count.into());
+        Ok((rest, if version < Lua54 || build.trusts_name_count { count } else { upvalues }))
+    }
+
+    /// Notes each value of eight bytes that has more than the 32 bits that views give.
+    #[cold]
+    pub(crate) fn note_wide(&mut self, values: &[u8], field: Field) {
+        for stored in values.chunks_exact(8) {
+            if let Ok((_, value @ 0x1_0000_0000..)) = unsigned(8, self.layout.order, field)(stored)
+            {
+                self.note(AnomalyKind::UnusualValue, field, stored, value as i64);
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn text<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, Text<'a>> {
+        let layout = self.layout;
+        let size_t = |input| unsigned(layout.string_size(), layout.order, field)(input);
+        let (rest, size) = match (layout.version, input) {
+            (Lua54 | Lua55, _) => self.varint(input, u64::MAX, field)?,
+            (Lua53, [0xFF, long @ ..]) => {
+                let (rest, size) = size_t(long)?;
+                if size < 0xFF {
+                    self.note(AnomalyKind::OverlongNumber, field, input, size as i64);
+                }
+                (rest, size)
+            }
+            (Lua53, _) => byte(field)(input).map(|(rest, size)| (rest, size.into()))?,
+            (Lua50 | Lua51 | Lua52, _) => size_t(input)?,
+        };
+        let Some(length) = size.checked_sub(1) else {
+            if layout.version < Lua55 {
+                return Ok((rest, Text::Absent));
+            }
+            let (rest, index) = self.varint(rest, u64::MAX, field)?;
+            return Ok((rest, index.checked_sub(1).map_or(Text::Absent, Text::Saved)));
+        };
+        let (rest, stored) =
+            bytes(if layout.terminates_strings() { size } else { length }, field)(rest)?;
+        Ok((rest, Text::Here(&stored[..length as usize])))
+    }
+
+    #[inline(never)]
+    pub(crate) fn constant<'a>(&mut self, input: &'a [u8]) -> Parsed<'a, Stored<'a>> {
+        const FIELD: Field = Field::Constants;
+        let (layout, tags) = (self.layout, self.layout.build.tags);
+        let (payload, tag) = byte(FIELD)(input)?;
+        let (rest, constant) = match (tag.wrapping_sub(tags.nil), layout.version) {
+            (0, _) => (payload, Constant::Nil),
+            (1 | 17, Lua54 | Lua55) => (payload, Constant::Boolean(tag == 17)),
+            (1, Lua51 | Lua52 | Lua53) => {
+                let (rest, value) = byte(FIELD)(payload)?;
+                if value > 1 {
+                    self.note(AnomalyKind::UnusualValue, FIELD, payload, value.into());
+                }
+                (rest, Constant::Boolean(value != 0))
+            }
+            _ if tag == tags.number => number(payload, layout, FIELD)?,
+            _ if tag == tags.integer && layout.integer != 0 => self.integer(payload)?,
+            _ if tag & !layout.long_string_bit() == tags.string => return self.string(input),
+            (_, Lua52 | Lua53 | Lua54) => {
+                self.note(AnomalyKind::UndefinedTag, FIELD, input, tag.into());
+                (payload, Constant::Nil)
+            }
+            _ => return Err(fault(input, ErrorKind::InvalidTag, FIELD)),
+        };
+        Ok((rest, Stored::Other(constant)))
+    }
+
+    fn string<'a>(&mut self, at_tag: &'a [u8]) -> Parsed<'a, Stored<'a>> {
+        match self.text(&at_tag[1..], Field::String)? {
+            (rest, Text::Absent) if self.layout.version >= Lua54 => {
+                Err(fault(rest, ErrorKind::InvalidValue, Field::String))
+            }
+            (rest, Text::Absent) => {
+                self.note(AnomalyKind::MissingString, Field::String, at_tag, 0);
+                Ok((rest, Stored::Other(Constant::Nil)))
+            }
+            (rest, text) => Ok((rest, Stored::String(text))),
+        }
+    }
+
+    fn integer<'a>(&mut self, input: &'a [u8]) -> Parsed<'a, Constant<'a>> {
+        let Layout { version, integer: width, order, .. } = *self.layout;
+        let (rest, value) = if version < Lua55 {
+            signed(width, order, Field::Constants)(input)?
+        } else {
+            let max = u64::MAX >> (64 - 8 * u32::from(width));
+            let (rest, zigzag) = self.varint(input, max, Field::Constants)?;
+            (rest, (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
+        };
+        Ok((rest, Constant::Integer(value)))
+    }
 }
 
 /// A `lua_Number`.
-#[inline(always)]
+#[inline]
 pub(crate) fn number<'a>(
     input: &'a [u8],
     layout: &Layout,
@@ -185,10 +204,8 @@ pub(crate) fn number<'a>(
     Ok(match layout.numbers {
         Numbers::Float => {
             let (rest, bits) = unsigned(width, order, field)(input)?;
-            (
-                rest,
-                Constant::Float(if width == 4 { widen(bits as u32) } else { f64::from_bits(bits) }),
-            )
+            let value = if width == 4 { widen(bits as u32) } else { f64::from_bits(bits) };
+            (rest, Constant::Float(value))
         }
         Numbers::Integral => {
             let (rest, value) = signed(width, order, field)(input)?;
@@ -199,51 +216,4 @@ pub(crate) fn number<'a>(
             (rest, Constant::LongDouble(LongDouble { bytes, encoding, order }))
         }
     })
-}
-
-#[inline(always)]
-fn integer<'a>(input: &'a [u8], layout: &Layout) -> Parsed<'a, i64> {
-    if layout.version < Version::Lua55 {
-        return signed(layout.integer, layout.order, Field::Constants)(input);
-    }
-    let max = u64::MAX >> (64 - 8 * u32::from(layout.integer));
-    let (rest, zigzag) = varint(input, layout, max, Field::Constants)?;
-    Ok((rest, (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64)))
-}
-
-#[inline(always)]
-pub(crate) fn constant<'a>(
-    input: &'a [u8],
-    layout: &Layout,
-    strings: &mut impl Strings<'a>,
-) -> Parsed<'a, Constant<'a>> {
-    let long_bit = if layout.version >= Version::Lua53 { 16 } else { 0 };
-    let is_string = |tag: u8| tag & !long_bit == layout.string_tag();
-    if let [tag, _, ..] = *input
-        && is_string(tag)
-        && let Some((rest, text)) = plain_string(input, 1, layout, strings)
-    {
-        return Ok((rest, Constant::String(text)));
-    }
-    let (rest, tag) = byte(Field::Constants)(input)?;
-    if is_string(tag) {
-        return match any_string(rest, layout, strings, Field::String)? {
-            (rest, Some(text)) => Ok((rest, Constant::String(text))),
-            _ => Err(fault(rest, ErrorKind::InvalidValue, Field::String)),
-        };
-    }
-    if tag == layout.number_tag() {
-        return number(rest, layout, Field::Constants);
-    }
-    if Some(tag) == layout.integer_tag() {
-        return integer(rest, layout).map(|(rest, value)| (rest, Constant::Integer(value)));
-    }
-    match (tag, layout.version) {
-        (0, _) => Ok((rest, Constant::Nil)),
-        (1 | 17, Version::Lua54 | Version::Lua55) => Ok((rest, Constant::Boolean(tag == 17))),
-        (1, Version::Lua51 | Version::Lua52 | Version::Lua53) => {
-            byte(Field::Constants)(rest).map(|(rest, value)| (rest, Constant::Boolean(value != 0)))
-        }
-        _ => Err(fault(input, ErrorKind::InvalidTag, Field::Constants)),
-    }
 }

@@ -2,14 +2,14 @@
 
 use format_core::{Str, counted_iterator};
 
-use crate::read::values;
+use crate::read::values::Stored;
 use crate::{Chunk, Function, LongDouble};
 
 /// A constant of a function.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Constant<'a> {
-    /// `nil`.
+    /// `nil`, or an undefined tag or missing string, which are [anomalies](Chunk::anomalies).
     Nil,
     /// `true` or `false`.
     Boolean(bool),
@@ -27,8 +27,8 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The constants, in order.
     #[inline]
     pub fn constants(self) -> Constants<'c, 'a> {
-        let (rest, left) = self.chunk.table(self.record.constants);
-        Constants { chunk: self.chunk, rest, left }
+        let table = self.record.constants;
+        Constants { chunk: self.chunk, rest: self.chunk.window.from(table.at), left: table.count }
     }
 }
 
@@ -49,10 +49,24 @@ impl Constants<'_, '_> {
 }
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
-    let chunk = this.chunk;
-    chunk.take(
-        &mut this.rest,
-        #[inline(always)]
-        move |input, layout| values::constant(input, layout, &mut &*chunk),
-    )
+    let (chunk, input) = (this.chunk, this.rest);
+    let usual = if chunk.usual.is_string(input) {
+        chunk.usual_string(input, 1).map(|(rest, text)| (rest, Constant::String(text)))
+    } else {
+        chunk.usual.number(input)
+    };
+    let constant;
+    (this.rest, constant) = match usual {
+        Some(usual) => usual,
+        None => any_constant(chunk, input)?,
+    };
+    Some(constant)
 });
+
+#[inline(never)]
+fn any_constant<'a>(chunk: &Chunk<'a>, input: &'a [u8]) -> Option<(&'a [u8], Constant<'a>)> {
+    Some(match chunk.reader().constant(input).ok()? {
+        (rest, Stored::String(text)) => (rest, Constant::String(chunk.resolve(text)?)),
+        (rest, Stored::Other(constant)) => (rest, constant),
+    })
+}

@@ -6,7 +6,7 @@ use format_core::code::Code;
 use format_core::opcode::OpcodeTable;
 use format_core::{FunctionId, Instructions, Str, counted_iterator};
 
-use crate::read::Record;
+use crate::read::index::Record;
 use crate::{Chunk, Version};
 
 /// A function of a chunk. What it lends for `'a` outlives the chunk.
@@ -34,25 +34,24 @@ impl<'c, 'a> Function<'c, 'a> {
     /// function that stores none has its parent's.
     #[inline]
     pub fn source(self) -> Option<Str<'a>> {
-        self.chunk.string(self.chunk.window.from(self.record.source), &self.chunk.layout).ok()?.1
+        self.chunk.any_string(self.chunk.window.from(self.record.source))?.1
     }
 
     /// The source name, unless it is inherited.
     pub fn stored_source(self) -> Option<Str<'a>> {
-        self.source().filter(|_| self.record.source >= self.record.start)
+        (self.record.source >= self.record.start).then(|| self.source())?
     }
 
     /// The line on which the definition starts; 0 for a whole file.
     #[inline]
     pub fn line_defined(self) -> u32 {
-        self.chunk.table(self.record.line_defined).1
+        self.record.first_line
     }
 
     /// The line on which the definition ends. Lua 5.0 does not store it.
     #[inline]
     pub fn last_line_defined(self) -> Option<u32> {
-        let (mut rest, _) = self.chunk.table(self.record.line_defined);
-        (self.chunk.version() > Version::Lua50).then(|| self.chunk.int(&mut rest))
+        (self.chunk.version() > Version::Lua50).then_some(self.record.last_line)
     }
 
     /// The number of named parameters.
@@ -86,26 +85,26 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The number of upvalues.
     #[inline]
     pub fn upvalue_count(self) -> u32 {
-        self.record.upvalue_count
+        self.record.upvalues.count
     }
 
     /// The code as stored, in the chunk's byte order and instruction width.
     #[inline]
     pub fn code(self) -> &'a [u8] {
-        let length = self.record.words as usize * usize::from(self.chunk.layout.instruction);
-        self.chunk.window.part(self.record.code, length)
+        let length = self.record.code.count as usize * usize::from(self.chunk.layout.instruction);
+        self.chunk.window.part(self.record.code.at, length)
     }
 
     /// Where the code starts in the input.
     #[inline]
     pub fn code_offset(self) -> usize {
-        self.chunk.offset() + self.record.code as usize
+        self.chunk.offset() + self.record.code.at as usize
     }
 
     /// The number of words of code, data words included.
     #[inline]
     pub fn word_count(self) -> u32 {
-        self.record.words
+        self.record.code.count
     }
 
     /// The instructions.
@@ -138,7 +137,7 @@ impl<'c, 'a> Function<'c, 'a> {
             words: self.word_count(),
             registers: self.frame_size(),
             parameters: self.parameter_count(),
-            constants: self.constants().len() as u32,
+            constants: self.record.constants.count,
             upvalues: self.upvalue_count(),
             children: self.record.child_count,
         }

@@ -2,83 +2,115 @@
 
 use core::iter::FusedIterator;
 
-use format_core::view::advance;
+use format_core::parser::{big_varint, unsigned};
 use format_core::{ByteOrder, Field, Pc, counted_iterator};
 
-use crate::layout::Flavour;
-use crate::read::{padding, values};
-use crate::{Function, Layout, Version};
+use crate::layout::padding;
+use crate::read::usual::Ints;
+use crate::{Function, Version};
 
 impl<'a> Function<'_, 'a> {
     /// The source line of each word of code. A stripped function has none.
     #[inline]
     pub fn lines(self) -> Lines<'a> {
-        let layout = self.chunk.layout;
-        let (mut rest, count) = self.chunk.table(self.record.lines);
-        if layout.version < Version::Lua54 {
-            if layout.flavour == Flavour::ELua {
-                rest = self.aligned(rest, 4);
+        let (table, layout) = (self.record.lines, &self.chunk.layout);
+        let (stored, count) = (self.chunk.window.from(table.at), table.count as usize);
+        let absolute = AbsoluteLines { rest: &[], left: 0, width: layout.int, order: layout.order };
+        let mut lines = Lines {
+            words: &[],
+            rest: &[],
+            stop: 0,
+            line: self.line_defined(),
+            next_line: 0,
+            total: table.count,
+            whole_width: 0,
+            absolute,
+        };
+        match self.chunk.usual.ints {
+            _ if count == 0 => {}
+            Ints::Little | Ints::Big => {
+                lines.words = stored.as_chunks().0.get(..count).unwrap_or(&[])
             }
-            let rest = rest.get(..count as usize * usize::from(layout.int)).unwrap_or_default();
-            let absolute = AbsoluteLines { layout, rest: &[], left: 0 };
-            return Lines { rest, line: 0, pc: 0, next_absolute: NO_MORE, absolute };
+            Ints::Varint(_) => {
+                lines.rest = stored.get(..count).unwrap_or_default();
+                lines.absolute = self.absolute_lines();
+                lines.find_stop();
+            }
+            Ints::Other => {
+                lines.rest = stored.get(..count * usize::from(layout.int)).unwrap_or_default();
+                (lines.stop, lines.whole_width) = (usize::MAX, layout.int);
+            }
         }
-        let (rest, after) = rest.split_at_checked(count as usize).unwrap_or_default();
-        let mut absolute = self.absolute_lines_at(after);
-        let next_absolute = absolute.next().unwrap_or(NO_MORE);
-        Lines { rest, line: self.line_defined(), pc: 0, next_absolute, absolute }
+        lines
     }
 
     /// From Lua 5.4 on, the signed byte that each word adds to the line before it. A word that is
     /// in [`absolute_lines`](Self::absolute_lines) has -128.
     #[inline]
     pub fn line_deltas(self) -> &'a [u8] {
-        self.split_line_table().0
+        let table = self.record.lines;
+        let count = if self.chunk.version() < Version::Lua54 { 0 } else { table.count };
+        self.chunk.window.part(table.at, count as usize)
     }
 
     /// From Lua 5.4 on, the words whose lines are stored whole.
     #[inline]
     pub fn absolute_lines(self) -> AbsoluteLines<'a> {
-        self.absolute_lines_at(self.split_line_table().1)
-    }
-
-    #[inline(always)]
-    fn absolute_lines_at(self, mut rest: &'a [u8]) -> AbsoluteLines<'a> {
-        let layout = self.chunk.layout;
-        let left = if rest.is_empty() { 0 } else { self.chunk.int(&mut rest) };
-        if layout.version == Version::Lua55 {
-            rest = self.aligned(rest, layout.int);
+        let (chunk, table) = (self.chunk, self.record.lines);
+        let (width, order) = (chunk.layout.int, chunk.layout.order);
+        let Ints::Varint(last) = chunk.usual.ints else {
+            return AbsoluteLines { rest: &[], left: 0, width, order };
+        };
+        let (mut rest, left) = varint(chunk.window.from(table.at + table.count), last);
+        if left > 0 && width > 0 {
+            let position = chunk.window.position(rest);
+            rest = chunk.window.from(position + padding(position, width));
         }
-        AbsoluteLines { layout, rest, left }
-    }
-
-    /// The deltas, and the bytes after them.
-    #[inline]
-    fn split_line_table(self) -> (&'a [u8], &'a [u8]) {
-        if self.chunk.version() < Version::Lua54 {
-            return (&[], &[]);
-        }
-        let (rest, count) = self.chunk.table(self.record.lines);
-        rest.split_at_checked(count as usize).unwrap_or_default()
-    }
-
-    #[inline]
-    fn aligned(self, rest: &'a [u8], width: u8) -> &'a [u8] {
-        rest.get(padding(self.chunk.window.position(rest), width) as usize..).unwrap_or_default()
+        AbsoluteLines { rest, left, width, order }
     }
 }
 
-const NO_MORE: (Pc, u32) = (Pc::new(u32::MAX), 0);
+#[inline]
+fn varint(input: &[u8], last: u8) -> (&[u8], u32) {
+    let (rest, value) = big_varint(last, u64::MAX, Field::Lines)(input).unwrap_or_default();
+    (rest, value as u32)
+}
 
 /// The source line of each word of a function.
 #[derive(Clone, Debug)]
 pub struct Lines<'a> {
-    /// Whole lines, or from Lua 5.4 on the deltas.
+    /// Whole lines of four bytes. A function has these or `rest`, so a step needs no other test to
+    /// know its version.
+    words: &'a [[u8; 4]],
+    /// From Lua 5.4 on the deltas, or else whole lines of `whole_width` bytes.
     rest: &'a [u8],
+    /// While `rest` is longer than this, there is nothing to do but add.
+    stop: usize,
     line: u32,
-    pc: u32,
-    next_absolute: (Pc, u32),
+    /// The absolute line at the stop.
+    next_line: u32,
+    total: u32,
+    whole_width: u8,
     absolute: AbsoluteLines<'a>,
+}
+
+impl Lines<'_> {
+    /// As in `luaG_getfuncline`, the table of absolute lines decides, and not the -128 marks.
+    #[inline(always)]
+    fn find_stop(&mut self) {
+        let stop =
+            self.absolute.next().map(|(pc, line)| (self.total.saturating_sub(pc.get()), line));
+        let stop = stop.filter(|&(stop, _)| stop as usize <= self.rest.len()).unwrap_or_default();
+        (self.stop, self.next_line) = (stop.0 as usize, stop.1);
+    }
+
+    #[inline(always)]
+    fn word(&self, word: [u8; 4]) -> u32 {
+        match self.absolute.order {
+            ByteOrder::Little => u32::from_le_bytes(word),
+            ByteOrder::Big => u32::from_be_bytes(word),
+        }
+    }
 }
 
 impl Iterator for Lines<'_> {
@@ -86,57 +118,41 @@ impl Iterator for Lines<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<u32> {
-        let layout = self.absolute.layout;
-        if layout.version < Version::Lua54 {
-            if self.rest.is_empty() {
-                return None;
-            }
-            return advance(
-                &mut self.rest,
-                #[inline(always)]
-                |input| values::raw_int(input, &layout, Field::Lines),
-            );
+        if let Some(&word) = self.words.split_off_first() {
+            return Some(self.word(word));
         }
-        // As in `luaG_getfuncline`, the table of absolute lines decides, and not the -128 marks.
-        self.line = add(self.line, *self.rest.split_off_first()?);
-        if self.next_absolute.0.get() == self.pc {
-            self.line = self.next_absolute.1;
-            self.next_absolute = self.absolute.next().unwrap_or(NO_MORE);
+        if self.rest.len() > self.stop {
+            self.line = add(self.line, *self.rest.split_off_first()?);
+        } else if self.rest.is_empty() {
+            return None;
+        } else if self.whole_width > 0 {
+            self.line = whole(self.rest, self.whole_width, self.absolute.order);
+            self.rest = self.rest.get(self.whole_width.into()..)?;
+        } else {
+            (self.rest, self.line) = (&self.rest[1..], self.next_line);
+            self.find_stop();
         }
-        self.pc += 1;
         Some(self.line)
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let layout = self.absolute.layout;
-        let shift = if layout.version < Version::Lua54 { layout.int.trailing_zeros() } else { 0 };
-        (self.rest.len() >> shift, Some(self.rest.len() >> shift))
+        let left = self.words.len() + (self.rest.len() >> self.whole_width.max(1).trailing_zeros());
+        (left, Some(left))
     }
 
     #[inline]
     fn fold<T, F: FnMut(T, u32) -> T>(mut self, mut sum: T, mut step: F) -> T {
-        let Layout { version, int, order, .. } = self.absolute.layout;
-        if version < Version::Lua54 && (int, order) == (4, ByteOrder::Little) {
-            return self
-                .rest
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&line| u32::from_le_bytes(line))
-                .fold(sum, step);
+        if self.absolute.order == ByteOrder::Little && self.rest.is_empty() {
+            return self.words.iter().map(|&word| u32::from_le_bytes(word)).fold(sum, step);
         }
         loop {
-            if version >= Version::Lua54 {
-                // Up to the next absolute line, there is nothing to do but add.
-                let plain = self.next_absolute.0.get().wrapping_sub(self.pc) as usize;
-                let (run, rest) = self.rest.split_at(plain.min(self.rest.len()));
-                for &delta in run {
-                    self.line = add(self.line, delta);
-                    sum = step(sum, self.line);
-                }
-                (self.rest, self.pc) = (rest, self.pc + run.len() as u32);
+            let (run, rest) = self.rest.split_at(self.rest.len().saturating_sub(self.stop));
+            for &delta in run {
+                self.line = add(self.line, delta);
+                sum = step(sum, self.line);
             }
+            self.rest = rest;
             let Some(line) = self.next() else { return sum };
             sum = step(sum, line);
         }
@@ -146,30 +162,40 @@ impl Iterator for Lines<'_> {
 impl ExactSizeIterator for Lines<'_> {}
 impl FusedIterator for Lines<'_> {}
 
-#[inline(always)]
+#[inline]
 fn add(line: u32, delta: u8) -> u32 {
     line.wrapping_add_signed((delta as i8).into())
+}
+
+#[inline(never)]
+fn whole(input: &[u8], width: u8, order: ByteOrder) -> u32 {
+    unsigned(width, order, Field::Lines)(input).map_or(0, |(_, value)| value as u32)
 }
 
 /// The words of a function whose lines are stored whole, each with its line.
 #[derive(Clone, Debug)]
 pub struct AbsoluteLines<'a> {
-    layout: Layout,
     rest: &'a [u8],
     left: u32,
+    /// 0 for the varints of Lua 5.4.
+    width: u8,
+    order: ByteOrder,
 }
 
 counted_iterator!(AbsoluteLines<'a>, (Pc, u32), |this| {
-    let entry;
-    (this.rest, entry) = absolute_line(this.rest, this.layout)?;
-    Some(entry)
+    let (length, [pc, line]) = absolute_line(this.rest, this.width, this.order);
+    this.rest = this.rest.get(length..)?;
+    Some((Pc::new(pc), line))
 });
 
 /// It takes and gives values, so that the loops that seldom call it keep theirs in registers.
 #[inline(never)]
-fn absolute_line(input: &[u8], layout: Layout) -> Option<(&[u8], (Pc, u32))> {
-    let int = if layout.version == Version::Lua54 { values::int } else { values::raw_int };
-    let (input, pc) = int(input, &layout, Field::Lines).ok()?;
-    let (input, line) = int(input, &layout, Field::Lines).ok()?;
-    Some((input, (Pc::new(pc), line)))
+fn absolute_line(input: &[u8], width: u8, order: ByteOrder) -> (usize, [u32; 2]) {
+    if width > 0 {
+        let second = input.get(width.into()..).unwrap_or_default();
+        return (2 * usize::from(width), [input, second].map(|int| whole(int, width, order)));
+    }
+    let (second, pc) = varint(input, 0x80);
+    let (rest, line) = varint(second, 0x80);
+    (input.len() - rest.len(), [pc, line])
 }

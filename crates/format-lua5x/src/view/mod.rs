@@ -4,6 +4,7 @@ mod chunk;
 mod constants;
 mod function;
 mod lines;
+mod strings;
 mod variables;
 
 pub use chunk::{Chunk, Functions};

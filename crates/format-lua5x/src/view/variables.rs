@@ -2,7 +2,6 @@
 
 use format_core::{Capture, Field, Local, Register, Str, UpvalueIndex, counted_iterator};
 
-use crate::read::values;
 use crate::{Chunk, Function};
 
 impl<'c, 'a> Function<'c, 'a> {
@@ -11,23 +10,22 @@ impl<'c, 'a> Function<'c, 'a> {
     #[inline]
     pub fn upvalues(self) -> Upvalues<'a> {
         let size = self.chunk.layout.upvalue_size();
-        let left = if size == 0 { 0 } else { self.record.upvalue_count };
-        Upvalues { rest: self.chunk.window.from(self.record.upvalues), size, left }
+        let left = if size == 0 { 0 } else { self.record.upvalues.count };
+        Upvalues { rest: self.chunk.window.from(self.record.upvalues.at), size, left }
     }
 
     /// The names of the upvalues. A stripped function has none.
     #[inline]
     pub fn upvalue_names(self) -> UpvalueNames<'c, 'a> {
-        let (rest, stored) = self.chunk.table(self.record.upvalue_names);
-        let left = self.record.upvalue_name_count(stored, self.chunk.version());
-        UpvalueNames { chunk: self.chunk, rest, left }
+        let (chunk, table) = (self.chunk, self.record.upvalue_names);
+        UpvalueNames { chunk, rest: chunk.window.from(table.at), left: table.count }
     }
 
     /// The local variables, in order of declaration. A stripped function has none.
     #[inline]
     pub fn locals(self) -> Locals<'c, 'a> {
-        let (rest, left) = self.chunk.table(self.record.locals);
-        Locals { chunk: self.chunk, rest, left }
+        let (chunk, table) = (self.chunk, self.record.locals);
+        Locals { chunk, rest: chunk.window.from(table.at), left: table.count }
     }
 }
 
@@ -80,12 +78,9 @@ pub struct UpvalueNames<'c, 'a> {
 }
 
 counted_iterator!(UpvalueNames<'c, 'a>, Option<Str<'a>>, |this| {
-    let chunk = this.chunk;
-    chunk.take(
-        &mut this.rest,
-        #[inline(always)]
-        move |input, layout| chunk.string(input, layout),
-    )
+    let name;
+    (this.rest, name) = this.chunk.any_string(this.rest)?;
+    Some(name)
 });
 
 /// The local variables of a function.
@@ -97,15 +92,23 @@ pub struct Locals<'c, 'a> {
 }
 
 counted_iterator!(Locals<'c, 'a>, Local<'a>, |this| {
-    let chunk = this.chunk;
-    chunk.take(
-        &mut this.rest,
-        #[inline(always)]
-        move |input, layout| {
-            let (input, name) = chunk.string(input, layout)?;
-            let (input, start) = values::int(input, layout, Field::Locals)?;
-            let (input, end) = values::int(input, layout, Field::Locals)?;
-            Ok((input, Local::new(name, start, end, None)))
-        },
-    )
+    let (rest, name, [start, end]) = if let Some((range, name)) =
+        this.chunk.usual_string(this.rest, 0)
+        && let Some((rest, range)) = this.chunk.usual.ints.two(range)
+    {
+        (rest, Some(name), range)
+    } else {
+        any_local(this.chunk, this.rest)?
+    };
+    this.rest = rest;
+    Some(Local::new(name, start, end, None))
 });
+
+type StoredLocal<'a> = (&'a [u8], Option<Str<'a>>, [u32; 2]);
+
+#[inline(never)]
+fn any_local<'a>(chunk: &Chunk<'a>, input: &'a [u8]) -> Option<StoredLocal<'a>> {
+    let (input, name) = chunk.any_string(input)?;
+    let (rest, range) = chunk.reader().places(input, Field::Locals).ok()?;
+    Some((rest, name, range))
+}

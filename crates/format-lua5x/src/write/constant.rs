@@ -71,7 +71,6 @@ impl<'a> Value<'a> {
 }
 
 impl<'a> From<Read<'a>> for Value<'a> {
-    #[inline(always)]
     fn from(constant: Read<'a>) -> Self {
         convert!(constant, Read => Self, |text| text.as_bytes())
     }

@@ -7,44 +7,25 @@ use core::{mem, slice};
 
 use format_core::semantics::{Operation, Source};
 use format_core::write::{Renumbering, WriteError, put_words};
-use format_core::{FunctionId, Instructions, Pc, write_error};
+use format_core::{ByteOrder, FunctionId, Instructions, Pc};
 use smallvec::SmallVec;
 
-use super::constant::Value;
 use super::numbers::require_width;
 use super::output::Output;
-use super::parts::{Held, Parts, pack_lines};
+use super::parts::{Head, Held, Parts, pack_lines};
 use super::strings::SavedStrings;
 use super::{Model, header};
 use crate::Layout;
 use crate::Version::{Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
-use crate::layout::Flavour;
+use crate::vendor::xiaomi;
 
 type Written = Result<(), WriteError>;
-
-/// `LUAI_MAXSHORTLEN`. From Lua 5.3 on, a longer string has another tag.
-const LONGEST_SHORT_STRING: usize = 40;
 
 pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
     let (layout, original) = (model.layout, model.original_layout());
     if layout != original {
         header::check(&layout, &original)?;
     }
-    // The usual machines each get a copy of the encoder in which all widths are constants.
-    let is_common = layout == original && layout == Layout::common(layout.version, 8);
-    let encode = match layout.version {
-        Lua51 if is_common => encode::<0x51>,
-        Lua52 if is_common => encode::<0x52>,
-        Lua53 if is_common => encode::<0x53>,
-        Lua54 if is_common => encode::<0x54>,
-        Lua55 if is_common => encode::<0x55>,
-        _ => encode::<0>,
-    };
-    encode(model, out)
-}
-
-fn encode<const COMMON: u8>(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
-    let (layout, original) = (model.layout, model.original_layout());
     let saved = match model.chunk {
         Some(chunk) if layout.version == Lua55 => {
             SavedStrings::new(chunk.bytes(), chunk.index.strings.len())
@@ -52,9 +33,12 @@ fn encode<const COMMON: u8>(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
         _ => SavedStrings::default(),
     };
     let renumbering;
-    let mut encoder = Encoder::<COMMON> {
+    let mut encoder = Encoder {
         model,
         renumbering: None,
+        copies_constants: layout == original
+            && !xiaomi::wrote(&layout)
+            && model.chunk.is_some_and(|chunk| chunk.anomalies().is_empty()),
         output: Output {
             start: out.len(),
             out: mem::take(out),
@@ -64,8 +48,8 @@ fn encode<const COMMON: u8>(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
             saved,
         },
     };
-    if model.renumbers {
-        renumbering = Renumbering::new(model.table, layout.version.opcodes());
+    if let Some(table) = model.renumbers_to {
+        renumbering = Renumbering::new(model.table, table);
         encoder.renumbering = Some(&renumbering);
     }
     let result = encoder.chunk();
@@ -73,10 +57,12 @@ fn encode<const COMMON: u8>(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
     result
 }
 
-struct Encoder<'m, const COMMON: u8> {
+struct Encoder<'m> {
     model: &'m Model<'m>,
     renumbering: Option<&'m Renumbering<'m>>,
-    output: Output<'m, COMMON>,
+    /// The input's constants are stored as the target's must be.
+    copies_constants: bool,
+    output: Output<'m>,
 }
 
 /// The children that a function has yet to write.
@@ -85,11 +71,11 @@ enum Children<'m> {
     Changed(slice::Iter<'m, FunctionId>),
 }
 
-impl<'m, const COMMON: u8> Encoder<'m, COMMON> {
+impl<'m> Encoder<'m> {
     fn chunk(&mut self) -> Written {
         let model = self.model;
         self.output.header(&model.header)?;
-        if self.output.layout().version >= Lua53 {
+        if self.output.layout.version >= Lua53 {
             self.output.byte(self.closure_upvalues());
         }
         let mut open = SmallVec::<[_; 8]>::new();
@@ -131,12 +117,32 @@ impl<'m, const COMMON: u8> Encoder<'m, COMMON> {
         unchanged.and_then(|chunk| chunk.closure_upvalue_count()).unwrap_or(count as u8)
     }
 
-    #[inline(always)]
     fn before_children(&mut self, function: impl Parts<'m>) -> Written {
-        let (version, head) = (self.output.layout().version, function.head(self.output.original()));
+        let version = self.output.layout.version;
+        self.head(function.head(), function.source())?;
+        if version == Lua50 { self.debug(function) } else { self.code(function.code()) }?;
+        self.constants(function)?;
+        if version >= Lua53 {
+            self.upvalues(function)?;
+        }
+        self.output.int(function.child_count(), "the count of children")
+    }
+
+    fn head(&mut self, head: Head, source: Option<&'m [u8]>) -> Written {
         let output = &mut self.output;
+        let version = output.layout.version;
+        if xiaomi::wrote(&output.layout) {
+            output.byte(head.parameters);
+            output.string(source)?;
+            output.byte(head.upvalues as u8);
+            output.int(head.first_line as usize, "the line")?;
+            output.byte(head.flags);
+            output.int(head.last_line as usize, "the line")?;
+            output.byte(head.frame);
+            return Ok(());
+        }
         if !matches!(version, Lua52 | Lua55) {
-            output.string(function.source())?;
+            output.string(source)?;
         }
         output.int(head.first_line as usize, "the line")?;
         if version > Lua50 {
@@ -146,97 +152,57 @@ impl<'m, const COMMON: u8> Encoder<'m, COMMON> {
             output.byte(head.upvalues as u8);
         }
         output.bytes(&[head.parameters, head.flags, head.frame]);
-        if version == Lua50 { self.debug(function) } else { self.code(function) }?;
-        self.constants(function)?;
-        if version >= Lua53 {
-            self.upvalues(function)?;
-        }
-        self.output.int(function.child_count(), "the count of children")
+        Ok(())
     }
 
-    #[inline(always)]
     fn after_children(&mut self, function: impl Parts<'m>) -> Written {
-        let version = self.output.layout().version;
+        let version = self.output.layout.version;
         if version == Lua52 {
             self.upvalues(function)?;
         }
         if matches!(version, Lua52 | Lua55) {
             self.output.string(function.source())?;
         }
-        if version == Lua50 { self.code(function) } else { self.debug(function) }
+        if version == Lua50 { self.code(function.code()) } else { self.debug(function) }
     }
 
-    #[inline(always)]
-    fn code(&mut self, function: impl Parts<'m>) -> Written {
-        let (output, (code, (order, width))) = (&mut self.output, function.code());
-        let layout = output.layout();
+    fn code(&mut self, (code, (order, width)): (&[u8], (ByteOrder, u8))) -> Written {
+        let output = &mut self.output;
+        let layout = output.layout;
         output.int(code.len() >> width.trailing_zeros(), "the count of instructions")?;
-        if layout.version == Lua55 || layout.flavour == Flavour::ELua {
+        if layout.version == Lua55 || layout.build.aligns {
             output.align(layout.instruction);
         }
-        if layout.integer == 2 && output.original().integer != 2 {
+        if layout.integer == 2 && output.original.integer != 2 {
             check_immediates(Instructions::new(code, self.model.table, order, width))?;
         }
         let start = output.out.len();
         put_words(&mut output.out, code, (order, width), (layout.order, layout.instruction));
-        self.renumbering.map_or(Ok(()), |renumbering| {
-            renumbering.apply(&mut output.out[start..], layout.order, layout.instruction)
-        })
-    }
-
-    #[inline(always)]
-    fn constants(&mut self, function: impl Parts<'m>) -> Written {
-        let original = self.output.original();
-        let (output, constants) = (&mut self.output, function.constants(original));
-        let layout = output.layout();
-        output.int(constants.len(), "the count of constants")?;
-        for (stored_tag, constant) in constants {
-            match constant {
-                Value::String(text) => {
-                    let is_long =
-                        stored_tag.map_or(text.len() > LONGEST_SHORT_STRING, |tag| tag & 16 != 0);
-                    output.byte(
-                        layout.string_tag() | u8::from(is_long && layout.version >= Lua53) << 4,
-                    );
-                    output.string(Some(text))?;
-                }
-                Value::Integer(value) => {
-                    let was_number = stored_tag == Some(original.number_tag());
-                    let integer_tag = layout.integer_tag().filter(|_| !was_number);
-                    output.byte(integer_tag.unwrap_or(layout.number_tag()));
-                    if integer_tag.is_some() {
-                        output.integer(value)
-                    } else {
-                        output.whole_number(value)
-                    }?;
-                }
-                Value::Float(value) => {
-                    output.byte(layout.number_tag());
-                    output.float(value)?;
-                }
-                Value::LongDouble(value) => {
-                    output.byte(layout.number_tag());
-                    output.long_double(value)?;
-                }
-                Value::Boolean(value) => match layout.version {
-                    Lua50 => {
-                        return Err(write_error!(Unsupported, "Lua 5.0 has no constant {value}"));
-                    }
-                    Lua54 | Lua55 => output.byte(1 | u8::from(value) << 4),
-                    _ => output.bytes(&[1, value.into()]),
-                },
-                Value::Nil => output.byte(0),
-            }
+        if let Some(renumbering) = self.renumbering {
+            renumbering.apply(&mut output.out[start..], layout.order, layout.instruction)?;
+        }
+        if xiaomi::wrote(&layout) {
+            let as_compiled = self.renumbering.is_some();
+            xiaomi::share_opcodes(&mut output.out[start..], layout.order, as_compiled);
         }
         Ok(())
     }
 
-    #[inline(always)]
+    fn constants(&mut self, function: impl Parts<'m>) -> Written {
+        if let Some(stored) = function.unchanged().filter(|_| self.copies_constants) {
+            return self.output.stored_constants(stored);
+        }
+        let (output, mut constants) = (&mut self.output, function.constants());
+        output.int(constants.len(), "the count of constants")?;
+        let is_made_stock = self.model.is_made_stock;
+        constants.try_for_each(|(stored, value)| output.constant(stored, value, is_made_stock))
+    }
+
     fn upvalues(&mut self, function: impl Parts<'m>) -> Written {
         let (output, upvalues) = (&mut self.output, function.upvalues());
         output.int(upvalues.len(), "the count of upvalues")?;
         for upvalue in upvalues {
-            match output.layout().version {
+            match output.layout.version {
                 Lua54 | Lua55 => {
                     output.bytes(&[upvalue.in_stack, upvalue.index, upvalue.kind.unwrap_or(0)])
                 }
@@ -246,29 +212,34 @@ impl<'m, const COMMON: u8> Encoder<'m, COMMON> {
         Ok(())
     }
 
-    #[inline(always)]
     fn debug(&mut self, function: impl Parts<'m>) -> Written {
         if function.has_debug_data() {
             return self.debug_tables(function);
         }
-        if self.output.layout().version < Lua54 {
-            self.whole_lines([].into_iter())?;
-        } else {
-            self.packed_lines(&[], [].into_iter())?;
+        let output = &mut self.output;
+        let Layout { version, int, build, .. } = output.layout;
+        // The counts of lines, from Lua 5.4 on of absolute lines, of locals and of upvalue names.
+        if version >= Lua54 {
+            output.bytes(&[if version == Lua54 { 0x80 } else { 0 }; 4]);
+            return Ok(());
         }
-        self.output.int(0, "the count of locals")?;
-        self.output.int(0, "the count of upvalue names")
+        output.fixed(0, int);
+        if build.aligns {
+            output.align(4);
+        }
+        output.fixed(0, int);
+        output.fixed(0, int);
+        Ok(())
     }
 
     #[inline(never)]
     fn debug_tables(&mut self, function: impl Parts<'m>) -> Written {
-        if self.output.layout().version < Lua54 {
+        if self.output.layout.version < Lua54 {
             self.whole_lines(function.lines())?;
         } else if let Some(stored) = function.lines_as_stored() {
             self.packed_lines(stored.line_deltas(), stored.absolute_lines())?;
         } else {
-            let (deltas, absolute) =
-                pack_lines(function.head(self.output.original()).first_line, function.lines());
+            let (deltas, absolute) = pack_lines(function.head().first_line, function.lines());
             self.packed_lines(&deltas, absolute.into_iter())?;
         }
         let (output, locals, mut names) =
@@ -283,29 +254,27 @@ impl<'m, const COMMON: u8> Encoder<'m, COMMON> {
         names.try_for_each(|name| output.string(name))
     }
 
-    #[inline(always)]
     fn whole_lines(&mut self, mut lines: impl ExactSizeIterator<Item = u32>) -> Written {
         let output = &mut self.output;
         output.int(lines.len(), "the count of lines")?;
-        if output.layout().flavour == Flavour::ELua {
+        if output.layout.build.aligns {
             output.align(4);
         }
         lines.try_for_each(|line| output.raw_int(line as usize, "the line"))
     }
 
-    #[inline(always)]
     fn packed_lines(
         &mut self,
         deltas: &[u8],
         absolute: impl ExactSizeIterator<Item = (Pc, u32)>,
     ) -> Written {
         let output = &mut self.output;
-        let is_raw = output.layout().version == Lua55;
+        let is_raw = output.layout.version == Lua55;
         output.int(deltas.len(), "the count of lines")?;
         output.bytes(deltas);
         output.int(absolute.len(), "the count of absolute lines")?;
         if is_raw && absolute.len() > 0 {
-            output.align(output.layout().int);
+            output.align(output.layout.int);
         }
         let int = if is_raw { Output::raw_int } else { Output::int };
         for (pc, line) in absolute {

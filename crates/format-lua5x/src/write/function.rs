@@ -24,7 +24,7 @@ pub struct Function<'a> {
     pub(super) source: Option<Cow<'a, [u8]>>,
     pub(super) code: Vec<u8>,
     pub(super) constants: Vec<Constant<'a>>,
-    /// The tag with which each constant was read.
+    /// What the value of each constant does not tell; see `Parts::constants`.
     pub(super) tags: Vec<Option<u8>>,
     pub(super) upvalues: Vec<Upvalue>,
     pub(super) children: Vec<FunctionId>,
@@ -57,14 +57,12 @@ impl<'a> Function<'a> {
         let view = stored.view;
         let mut function = Self::new(view.chunk.version(), view.chunk.opcodes());
         function.origin = Some(view);
-        function.head = stored.head(view.chunk.layout);
+        function.head = stored.head();
         function.source = stored.source().map(Cow::Borrowed);
         let (code, format) = stored.code();
         put_words(&mut function.code, code, format, EDITABLE_WORDS);
-        (function.tags, function.constants) = stored
-            .constants(view.chunk.layout)
-            .map(|(tag, value)| (tag, value.into_constant()))
-            .unzip();
+        (function.tags, function.constants) =
+            stored.constants().map(|(tag, value)| (tag, value.into_constant())).unzip();
         function.upvalues.extend(view.upvalues());
         function.children.extend(view.children().map(|child| child.id()));
         if !stored.is_stripped {

@@ -1,13 +1,13 @@
 //! The header.
 
 use format_core::write::WriteError;
-use format_core::{ByteOrder, write_error};
+use format_core::{ByteOrder, Variant, write_error};
 
 use super::output::Output;
 use crate::Version::{self, Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
 use crate::layout::Numbers;
-use crate::read::SIGNATURE;
-use crate::read::header::{CHECK_BYTES, FIELD_BITS_50};
+use crate::read::header::{CHECK_BYTES, FIELD_BITS_50, SIGNATURE};
+use crate::vendor::{defender, xiaomi};
 use crate::{Chunk, Layout};
 
 /// What a header holds besides the layout. Private builds change any of it.
@@ -42,7 +42,7 @@ impl<'a> Header<'a> {
         let (signature, rest) = bytes.split_at(bytes.len() - usize::from(after_signature));
         let check_bytes = rest[if version == Lua52 { 8 } else { 2 }..].first_chunk();
         Self {
-            signature,
+            signature: if xiaomi::wrote(&chunk.layout) { xiaomi::SIGNATURE } else { signature },
             version: rest[0],
             format: rest[1],
             check_bytes: *check_bytes.unwrap_or(&CHECK_BYTES),
@@ -68,18 +68,27 @@ pub(super) fn check(layout: &Layout, original: &Layout) -> Result<(), WriteError
     if layout.has_size_t() {
         width("a size_t", layout.size_t, &[2, 4, 8])?;
     }
-    width("an instruction", layout.instruction, &[4, 8])?;
-    if layout.integer_tag().is_some() {
+    width(
+        "an instruction",
+        layout.instruction,
+        if xiaomi::wrote(layout) { &[4] } else { &[4, 8] },
+    )?;
+    let declared = Layout { build: defender::DECLARED.build, ..*layout };
+    if layout.build.variant == Variant::Defender && declared != defender::DECLARED {
+        return Err(write_error!(
+            Unsupported,
+            "Defender's scripts have one layout, so another needs a stock chunk"
+        ));
+    }
+    if layout.has_integers() {
         width("an integer", layout.integer, &[2, 4, 8])?;
     }
     match layout.numbers {
         Numbers::Float => width("a float", layout.number, &[4, 8]),
-        Numbers::Integral if layout.integer_tag().is_some() && !original.is_integral() => {
-            Err(write_error!(
-                Unsupported,
-                "a build with integer constants cannot have integral numbers"
-            ))
-        }
+        Numbers::Integral if layout.has_integers() && !original.is_integral() => Err(write_error!(
+            Unsupported,
+            "a build with integer constants cannot have integral numbers"
+        )),
         Numbers::Integral => width("an integral number", layout.number, &[2, 4, 8]),
         Numbers::LongDouble(_) if layout.order != original.order => Err(write_error!(
             Unsupported,
@@ -89,11 +98,10 @@ pub(super) fn check(layout: &Layout, original: &Layout) -> Result<(), WriteError
     }
 }
 
-impl<const COMMON: u8> Output<'_, COMMON> {
-    #[inline(always)]
+impl Output<'_> {
     pub(super) fn header(&mut self, header: &Header<'_>) -> Result<(), WriteError> {
-        let Layout { version, int, size_t, instruction, integer, number, .. } = self.layout();
-        let machine = [(self.layout().order == ByteOrder::Little).into(), int, size_t, instruction];
+        let Layout { version, int, size_t, instruction, integer, number, .. } = self.layout;
+        let machine = [(self.layout.order == ByteOrder::Little).into(), int, size_t, instruction];
         self.bytes(header.signature);
         self.byte(header.version);
         if version == Lua50 {
@@ -106,7 +114,7 @@ impl<const COMMON: u8> Output<'_, COMMON> {
         if version <= Lua52 {
             self.bytes(&machine);
             // LNUM keeps the width of its integers where stock Lua says whether numbers are integral.
-            self.bytes(&[number, integer.max(self.layout().is_integral().into())]);
+            self.bytes(&[number, integer.max(self.layout.is_integral().into())]);
             if version == Lua52 {
                 self.bytes(&header.check_bytes);
             }
@@ -126,7 +134,7 @@ impl<const COMMON: u8> Output<'_, COMMON> {
         if version == Lua53 {
             self.byte(int);
         }
-        if self.layout().has_size_t() {
+        if self.layout.has_size_t() {
             self.byte(size_t);
         }
         self.bytes(&[instruction, integer, number]);
@@ -134,17 +142,16 @@ impl<const COMMON: u8> Output<'_, COMMON> {
         self.sample(header, 370.5)
     }
 
-    #[inline(always)]
     fn sample(&mut self, header: &Header<'_>, value: f64) -> Result<(), WriteError> {
         let numbers = |layout: &Layout| (layout.order, layout.number, layout.numbers);
         match header.sample {
-            Some(stored) if numbers(&self.layout()) == numbers(&self.original()) => {
+            Some(stored) if numbers(&self.layout) == numbers(&self.original) => {
                 self.bytes(stored);
                 Ok(())
             }
             // The cast is the one that the reference's header makes.
-            _ if self.layout().is_integral() => self.float(value as i64 as f64),
-            _ if self.layout().number == 4 => self.float((value as f32).into()),
+            _ if self.layout.is_integral() => self.float(value as i64 as f64),
+            _ if self.layout.number == 4 => self.float((value as f32).into()),
             _ => self.float(value),
         }
     }

@@ -26,6 +26,7 @@
 //! ```
 
 mod constant;
+mod constants;
 mod encode;
 mod function;
 mod header;

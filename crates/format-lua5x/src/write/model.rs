@@ -25,8 +25,9 @@ pub struct Model<'a> {
     pub(super) layout: Layout,
     /// The numbering of the code that is held.
     pub(super) table: &'a OpcodeTable,
-    /// Opcodes are to be encoded with their stock numbers.
-    pub(super) renumbers: bool,
+    /// The numbering to encode with, if it is another.
+    pub(super) renumbers_to: Option<&'static OpcodeTable>,
+    pub(super) is_made_stock: bool,
     pub(super) rounds: bool,
     /// The functions still in the chunk have lost their debug data.
     is_stripped: bool,
@@ -42,7 +43,8 @@ impl<'a> From<&'a Chunk<'a>> for Model<'a> {
             header: Header::of(chunk),
             layout: chunk.layout,
             table: chunk.opcodes(),
-            renumbers: false,
+            renumbers_to: None,
+            is_made_stock: false,
             rounds: false,
             is_stripped: false,
             changed: Vec::new(),
@@ -58,9 +60,10 @@ impl<'a> Model<'a> {
         Self {
             chunk: None,
             header: Header::stock(version),
-            layout: Layout::common(version, 8),
+            layout: Layout::common(version),
             table,
-            renumbers: false,
+            renumbers_to: None,
+            is_made_stock: false,
             rounds: false,
             is_stripped: false,
             changed: alloc::vec![Some(Box::new(Function::new(version, table)))],

@@ -11,13 +11,12 @@ use crate::layout::Numbers;
 use crate::long_double::Encoding;
 use crate::{Layout, LongDouble, Version};
 
-impl<const COMMON: u8> Output<'_, COMMON> {
+impl Output<'_> {
     /// A `lua_Integer`.
-    #[inline(always)]
     pub(super) fn integer(&mut self, value: i64) -> Result<(), WriteError> {
-        let width = self.layout().integer;
+        let width = self.layout.integer;
         require_width(value, width)?;
-        if self.layout().version == Version::Lua55 {
+        if self.layout.version == Version::Lua55 {
             self.varint((value << 1 ^ value >> 63) as u64);
         } else {
             self.fixed(value as u64, width);
@@ -26,24 +25,22 @@ impl<const COMMON: u8> Output<'_, COMMON> {
     }
 
     /// An integer as a `lua_Number`.
-    #[inline(always)]
     pub(super) fn whole_number(&mut self, value: i64) -> Result<(), WriteError> {
-        if self.layout().is_integral() {
-            require_width(value, self.layout().number)?;
-            self.fixed(value as u64, self.layout().number);
+        if self.layout.is_integral() {
+            require_width(value, self.layout.number)?;
+            self.fixed(value as u64, self.layout.number);
             return Ok(());
         }
-        let float = if self.layout().number == 4 { (value as f32).into() } else { value as f64 };
+        let float = if self.layout.number == 4 { (value as f32).into() } else { value as f64 };
         if float as i128 != value.into() && !self.rounds {
-            return Err(inexact("the integer", value, self.layout()));
+            return Err(inexact("the integer", value, self.layout));
         }
         self.float(float)
     }
 
     /// A float as a `lua_Number`.
-    #[inline(always)]
     pub(super) fn float(&mut self, value: f64) -> Result<(), WriteError> {
-        let layout = self.layout();
+        let layout = self.layout;
         let refusal = move || inexact("the number", value, layout);
         let bits = match layout.numbers {
             Numbers::Float if layout.number == 8 => Some(value.to_bits()),
@@ -63,19 +60,17 @@ impl<const COMMON: u8> Output<'_, COMMON> {
         Ok(())
     }
 
-    #[inline(always)]
     pub(super) fn long_double(&mut self, value: LongDouble<'_>) -> Result<(), WriteError> {
-        let Layout { numbers, order, number, .. } = self.layout();
+        let Layout { numbers, order, number, .. } = self.layout;
         let own = (Numbers::LongDouble(value.encoding), value.order, value.bytes.len());
         if own == (numbers, order, number.into()) {
             self.bytes(value.bytes);
             return Ok(());
         }
-        self.float(shorten(value, self.rounds, self.layout())?)
+        self.float(shorten(value, self.rounds, self.layout)?)
     }
 }
 
-#[inline(always)]
 pub(super) fn require_width(value: i64, width: u8) -> Result<(), WriteError> {
     match fits(value, width) {
         true => Ok(()),
@@ -86,12 +81,11 @@ pub(super) fn require_width(value: i64, width: u8) -> Result<(), WriteError> {
     }
 }
 
-#[inline(always)]
 fn fits(value: i64, width: u8) -> bool {
     matches!(value >> (8 * width - 1), 0 | -1)
 }
 
-fn whole(value: f64, width: u8) -> Option<i64> {
+pub(super) fn whole(value: f64, width: u8) -> Option<i64> {
     // Through an i128, because the cast saturates at a value that rounds to 2⁶³ again.
     let whole = i64::try_from(value as i128).ok()?;
     ((whole as f64).to_bits() == value.to_bits() && fits(whole, width)).then_some(whole)

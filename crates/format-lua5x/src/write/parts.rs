@@ -2,13 +2,11 @@
 
 use alloc::vec::Vec;
 
-use format_core::view::advance;
-use format_core::{ByteOrder, Field, FunctionId, Pc, Str, counted_iterator};
+use format_core::{ByteOrder, FunctionId, Pc, Str};
 
 use super::Function;
 use super::constant::Value;
-use crate::read::values;
-use crate::{Chunk, Layout, Upvalue, Version};
+use crate::{Constant, Upvalue, Version};
 
 /// The byte order and width of a changed function's code.
 pub(super) const EDITABLE_WORDS: (ByteOrder, u8) = (ByteOrder::Little, 4);
@@ -49,14 +47,15 @@ impl Held<'_> {
 /// The lines from Lua 5.4 on: a delta for each word, and the words whose lines are stored whole.
 pub(super) type PackedLines = (Vec<u8>, Vec<(Pc, u32)>);
 
-/// `original` is the input's layout, which the encoder may know as a constant.
 pub(super) trait Parts<'m>: Copy {
-    fn head(self, original: Layout) -> Head;
+    fn head(self) -> Head;
     fn source(self) -> Option<&'m [u8]>;
     /// The words, and their byte order and width.
     fn code(self) -> (&'m [u8], (ByteOrder, u8));
-    /// Each with the tag that it was read with.
-    fn constants(self, original: Layout) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)>;
+    /// Each with the tag that it was read with, or a boolean with its stored value.
+    fn constants(self) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)>;
+    /// The function of the input, if this is one.
+    fn unchanged(self) -> Option<crate::Function<'m, 'm>>;
     fn upvalues(self) -> impl ExactSizeIterator<Item = Upvalue>;
     fn child_count(self) -> usize;
     /// If not, the methods below are not to be asked.
@@ -74,32 +73,19 @@ pub(super) fn stripped_source(version: Version, id: FunctionId) -> Option<&'stat
     (version == Version::Lua50 && id.get() == 0).then_some(b"=(none)")
 }
 
-#[inline(always)]
-fn int(rest: &mut &[u8], layout: Layout) -> u32 {
-    advance(
-        rest,
-        #[inline(always)]
-        |input| values::int(input, &layout, Field::Functions),
-    )
-    .unwrap_or_default()
-}
-
 impl<'m> Parts<'m> for Stored<'m> {
-    #[inline(always)]
-    fn head(self, original: Layout) -> Head {
+    fn head(self) -> Head {
         let record = self.view.record;
-        let mut rest = self.view.chunk.window.from(record.line_defined);
         Head {
-            first_line: int(&mut rest, original),
-            last_line: if original.version > Version::Lua50 { int(&mut rest, original) } else { 0 },
-            upvalues: record.upvalue_count,
+            first_line: record.first_line,
+            last_line: record.last_line,
+            upvalues: record.upvalues.count,
             parameters: record.parameters,
             flags: record.flags,
             frame: record.frame,
         }
     }
 
-    #[inline(always)]
     fn source(self) -> Option<&'m [u8]> {
         match self.is_stripped {
             true => stripped_source(self.view.chunk.version(), self.view.id()),
@@ -107,31 +93,34 @@ impl<'m> Parts<'m> for Stored<'m> {
         }
     }
 
-    #[inline(always)]
     fn code(self) -> (&'m [u8], (ByteOrder, u8)) {
         let layout = self.view.chunk.layout;
         (self.view.code(), (layout.order, layout.instruction))
     }
 
-    #[inline(always)]
-    fn constants(self, original: Layout) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
-        let chunk = self.view.chunk;
-        let mut rest = chunk.window.from(self.view.record.constants);
-        let left = int(&mut rest, original);
-        StoredConstants { chunk, original, rest, left }
+    fn constants(self) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
+        let (chunk, mut constants) = (self.view.chunk, self.view.constants());
+        (0..constants.len()).map(move |_| {
+            let stored = &chunk.bytes()[constants.offset() - chunk.offset()..];
+            let constant = constants.next().unwrap_or(Constant::Nil);
+            let has_value =
+                matches!(constant, Constant::Boolean(_)) && chunk.version() < Version::Lua54;
+            (stored.get(usize::from(has_value)).copied(), constant.into())
+        })
     }
 
-    #[inline(always)]
+    fn unchanged(self) -> Option<crate::Function<'m, 'm>> {
+        Some(self.view)
+    }
+
     fn upvalues(self) -> impl ExactSizeIterator<Item = Upvalue> {
         self.view.upvalues()
     }
 
-    #[inline(always)]
     fn child_count(self) -> usize {
         self.view.children().len()
     }
 
-    #[inline(always)]
     fn has_debug_data(self) -> bool {
         !self.is_stripped
     }
@@ -153,24 +142,8 @@ impl<'m> Parts<'m> for Stored<'m> {
     }
 }
 
-/// Unlike the view's iterator, this gives tags and reads by a layout that may be a constant.
-struct StoredConstants<'m> {
-    chunk: &'m Chunk<'m>,
-    original: Layout,
-    rest: &'m [u8],
-    left: u32,
-}
-
-counted_iterator!(StoredConstants<'m>, (Option<u8>, Value<'m>), |this| {
-    let (chunk, original, tag) = (this.chunk, this.original, *this.rest.first()?);
-    let read = values::constant(this.rest, &original, &mut &*chunk);
-    let constant;
-    (this.rest, constant) = read.ok()?;
-    Some((Some(tag), constant.into()))
-});
-
 impl<'m> Parts<'m> for &'m Function<'m> {
-    fn head(self, _: Layout) -> Head {
+    fn head(self) -> Head {
         self.head
     }
 
@@ -182,8 +155,12 @@ impl<'m> Parts<'m> for &'m Function<'m> {
         (&self.code, EDITABLE_WORDS)
     }
 
-    fn constants(self, _: Layout) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
+    fn constants(self) -> impl ExactSizeIterator<Item = (Option<u8>, Value<'m>)> {
         self.tags.iter().copied().zip(self.constants.iter().map(Value::of))
+    }
+
+    fn unchanged(self) -> Option<crate::Function<'m, 'm>> {
+        None
     }
 
     fn upvalues(self) -> impl ExactSizeIterator<Item = Upvalue> {

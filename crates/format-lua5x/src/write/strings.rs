@@ -26,7 +26,7 @@ impl<'m> SavedStrings<'m> {
     }
 
     /// The number under which `text` is stored. If there is none, it takes the next.
-    #[inline(always)]
+    #[inline]
     pub(super) fn find_or_add(&mut self, text: &'m [u8]) -> Option<u32> {
         let position = text.as_ptr().addr().wrapping_sub(self.input.as_ptr().addr());
         match self.by_address.get_mut(position / 2) {

@@ -1,6 +1,6 @@
 //! Machines and builds for which no compiler is at hand, written out by the rules of `ldump.c`.
 
-use format_lua5x::{ByteOrder, Constant, ErrorKind, Field, Variant, parse};
+use format_lua5x::{AnomalyKind, ByteOrder, Constant, ErrorKind, Field, Variant, parse};
 
 /// Lua 5.1's `return K` with one line for each of its three words.
 fn lua51(layout: [u8; 6], constant: &[u8]) -> Vec<u8> {
@@ -100,14 +100,17 @@ fn a_long_double_is_kept_whole_and_converted_where_its_encoding_is_known() {
 }
 
 #[test]
-fn what_the_views_could_not_give_in_full_is_refused() {
+fn bits_that_the_views_do_not_give_are_noted() {
     let sound = lua51([1, 8, 8, 8, 8, 0], &[0]);
     let code = parse(&sound).unwrap().main().code_offset();
     for (at, field) in [(code + 4, Field::Code), (sound.len() - 17, Field::Lines)] {
         let mut bytes = sound.clone();
         bytes[at] = 1;
-        let error = parse(&bytes).unwrap_err();
-        assert_eq!((error.kind(), error.field()), (ErrorKind::InvalidValue, field));
+        let chunk = parse(&bytes).unwrap();
+        let [anomaly] = chunk.anomalies() else { panic!("{field}") };
+        assert_eq!((anomaly.kind(), anomaly.field()), (AnomalyKind::UnusualValue, field));
+        assert_eq!(chunk.main().instructions().next().unwrap().opcode().name(), Some("LOADK"));
+        assert_eq!(chunk.main().lines().collect::<Vec<_>>(), [7, 300, 301]);
     }
 }
 
@@ -117,10 +120,7 @@ fn each_fault_names_its_kind_and_place() {
         |bytes: Vec<u8>| parse(&bytes).map(|_| ()).map_err(|error| (error.kind(), error.offset()));
     // The constant follows 12 bytes of header, 7 of name, 12 of function header and 20 of code.
     assert_eq!(fault(lua51([1, 4, 4, 4, 8, 0], &[7])), Err((ErrorKind::InvalidTag, 51)));
-    assert_eq!(
-        fault(lua51([1, 4, 4, 4, 8, 0], &[4, 0, 0, 0, 0])),
-        Err((ErrorKind::InvalidValue, 52))
-    );
+    assert_eq!(fault(lua51([1, 4, 4, 4, 8, 0], &[4, 0, 1, 0, 0])), Err((ErrorKind::Truncated, 56)));
     assert_eq!(fault(lua51([1, 3, 4, 4, 8, 0], &[0])), Err((ErrorKind::UnsupportedLayout, 7)));
     assert_eq!(fault(lua51([1, 4, 4, 4, 8, 0x84], &[0])), Err((ErrorKind::UnsupportedLayout, 11)));
 }

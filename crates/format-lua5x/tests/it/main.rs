@@ -1,3 +1,3 @@
-//! What the corpora cannot show. The tests of `luachunk` and `bench-harness` read those.
+//! What the corpora cannot show. The tests of `luachunk` and `conformance` read those.
 
 mod layouts;

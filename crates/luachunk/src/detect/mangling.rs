@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use format_core::{Error, ErrorKind, Field, Status};
 use memchr::{memchr, memmem};
 
-use super::{read_here, signed_format, starts_like_luau};
+use super::reading::{read, signed_format, starts_like_luau};
 use crate::Options;
 
 /// Gives the cause of `error` if it was such handling, and otherwise `error`.
@@ -43,7 +43,7 @@ pub(super) fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Erro
     let mut needed_len = error.needed_len();
     for (kind, undone) in undone {
         let Some((offset, original)) = undone else { continue };
-        match read_here(&original, &options.at(0)) {
+        match read(&original, &options.at(0), &|error| error) {
             Ok(_) => return found(kind, offset),
             Err(other) => {
                 let longer = other.needed_len().map(|length| length.max(input.len() as u64 + 1));

@@ -1,159 +1,123 @@
-//! Which format the input is in, and a verdict when it is in none.
+//! From an input to its chunk, or to a verdict, in three steps:
 //!
-//! A sound chunk is parsed once. Everything else here runs only after that has failed.
+//! 1. `start` finds where the machines' file loaders would start, if not at the first byte.
+//! 2. `reading` hands that place to a format, which tries its vendors' readings in order.
+//! 3. `diagnosis` says what the input is if that fails.
+//!
+//! A sound chunk is parsed once, straight into the caller's result.
 
-mod foreign;
+mod diagnosis;
 mod mangling;
+mod reading;
+mod start;
 
-use format_core::input::Settings;
-use format_core::{Error, ErrorKind, Field};
+use alloc::borrow::Cow;
 
-use crate::{Chunk, Format, Options, Version};
+use format_core::{Error, ErrorKind, Status};
 
-const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub(crate) use self::reading::{read_as, signed_format, starts_like_luau};
+use self::start::FirstLine;
+use crate::{Chunk, Options};
 
-pub(crate) fn read<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
-    if options.format.is_some() {
-        return read_named(input, options);
-    }
-    let settings = Settings { any_signature: false, ..options.settings };
-    let format = signed_format(&input[settings.start..]);
-    read_or_else(format, input, &settings, None, |error| read_on(input, options, error))
-}
-
-#[inline(never)]
-fn read_named<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
-    // A first line must not pass for part of a changed signature.
-    let options = &options.at(past_first_line(input, options.settings.start));
-    read_here(input, options).or_else(|error| read_on(input, options, error))
-}
-
-/// The format whose stock signature `bytes` start with.
+/// Reads the chunk at the start of `input`, in whichever format it is.
+///
+/// A `#!` line may come before it and any bytes after it. It takes one pass and copies nothing. An
+/// [`Error`] says whether the input is no bytecode, unsupported or damaged, and why.
 #[inline]
-pub(crate) fn signed_format(bytes: &[u8]) -> Option<Format> {
-    match bytes {
-        [0x1B, b'L', b'u', b'a', ..] | [0x1B, b'L', b'u'] => Some(Format::Lua),
-        [0x1B, b'L', b'J', ..] => Some(Format::LuaJit),
-        _ => None,
-    }
+pub fn parse(input: &[u8]) -> Result<Chunk<'_>, Error> {
+    Options::new().parse(input)
 }
 
-/// Whether `bytes` start with a Luau version and, from version 4 on, a types version.
+/// Gives `input` in a form that [`parse`] can lend strings from.
+///
+/// That is `input` itself, unless it holds a chunk of Xiaomi's firmware, whose strings are masked.
+/// Then it is a copy of the same length, in which everything has the offset that it has in `input`.
+/// Call it before parsing any file whose origin you do not know:
+///
+/// ```
+/// # let bytes = b"\x1bFate/Z\x1bQ\0\x01\x04\x04\x04\x08\x04\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\0\x02\
+/// #     \x03\0\0\0\x06\0\0\0\x08\0\0\x01\x08\0\x80\0\x01\0\0\0\x07\x03\0\0\0\x36\x37\x5e\
+/// #     \0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0";
+/// let readable = luachunk::unmask(bytes);
+/// let chunk = luachunk::parse(&readable)?;
+/// assert_eq!(chunk.variant(), luachunk::Variant::Xiaomi);
+/// assert!(chunk.strings().any(|(_, text)| text == "hi"));
+/// # Ok::<(), luachunk::Error>(())
+/// ```
 #[inline]
-pub(crate) fn starts_like_luau(bytes: &[u8]) -> bool {
-    matches!(bytes, [1..=3, ..] | [4..=14 | 100, 1..=3, ..])
+pub fn unmask(input: &[u8]) -> Cow<'_, [u8]> {
+    Options::new().unmask(input)
 }
 
-/// Reads a chunk that starts exactly at the options' offset.
-pub(crate) fn read_here<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
-    let settings = Settings { any_signature: options.format.is_some(), ..options.settings };
-    let format = options.format.or_else(|| signed_format(&input[settings.start..]));
-    read_as(format, input, &settings, options.version)
-}
-
-/// Without a format, the input is read if it is convincingly Luau.
-#[inline(never)]
-pub(crate) fn read_as<'a>(
-    format: Option<Format>,
-    input: &'a [u8],
-    settings: &Settings<'_>,
-    version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    read_or_else(format, input, settings, version, Err)
-}
-
-/// Each arm calls `recover` itself, which saves a copy of the chunk and its inline index.
-#[inline(always)]
-fn read_or_else<'a>(
-    format: Option<Format>,
-    input: &'a [u8],
-    settings: &Settings<'_>,
-    version: Option<Version>,
-    recover: impl FnOnce(Error) -> Result<Chunk<'a>, Error>,
-) -> Result<Chunk<'a>, Error> {
-    macro_rules! wrap {
-        ($variant:ident, $result:expr) => {
-            match $result {
-                Ok(chunk) => Ok(Chunk::$variant(chunk)),
-                Err(error) => recover(error),
-            }
-        };
+impl Options<'_> {
+    /// Reads the chunk at the start of `input`.
+    #[inline]
+    pub fn parse<'a>(&self, input: &'a [u8]) -> Result<Chunk<'a>, Error> {
+        self.parse_at(input, 0)
     }
-    macro_rules! read {
-        ($reader:ident, $variant:ident) => {{
-            #[allow(irrefutable_let_patterns)]
-            let version =
-                version.and_then(|v| if let Version::$variant(v) = v { Some(v) } else { None });
-            wrap!($variant, $reader::read(input, settings, version))
-        }};
-    }
-    let error = |kind| Error::new(kind, Field::Signature, settings.start);
-    match format {
-        #[cfg(feature = "lua5x")]
-        Some(Format::Lua) => read!(format_lua5x, Lua),
-        #[cfg(feature = "luajit")]
-        Some(Format::LuaJit) => read!(format_luajit, LuaJit),
-        #[cfg(feature = "luau")]
-        Some(Format::Luau) => read!(format_luau, Luau),
-        #[cfg(feature = "luau")]
-        None => wrap!(Luau, format_luau::detect(input, settings)),
-        #[cfg(not(feature = "luau"))]
-        None => recover(error(ErrorKind::Unrecognized)),
-        #[allow(unreachable_patterns)]
-        Some(format) => {
-            let feature = if format == Format::Lua { "lua5x" } else { format.name() };
-            recover(error(ErrorKind::FormatDisabled).with_detail(feature))
+
+    /// Reads the chunk at `offset`. Every offset in the result still counts from `input`'s start.
+    #[inline]
+    pub fn parse_at<'a>(&self, input: &'a [u8], offset: usize) -> Result<Chunk<'a>, Error> {
+        let start = offset.min(input.len());
+        if FirstLine::starts(&input[start..]) {
+            return read_past_first_line(input, self, start);
         }
+        read_at(input, self, start)
+    }
+
+    /// Like [`unmask`], within these options' limits. A chunk that is damaged or passes them is left
+    /// as it is, for [`parse`](Self::parse) to say why.
+    pub fn unmask<'a>(&self, input: &'a [u8]) -> Cow<'a, [u8]> {
+        let mut starts = [Some(0), None];
+        if FirstLine::starts(input) {
+            let line = FirstLine::at(input, 0);
+            starts = [line.hidden_chunk(), line.end()];
+        }
+        let unmasked = |start| reading::unmask(input, &self.at(start));
+        starts.into_iter().flatten().find_map(unmasked).map_or(Cow::Borrowed(input), Cow::Owned)
     }
 }
 
-/// Looks for the chunk past a first line, and otherwise for the cause of `error`.
-#[cold]
-fn read_on<'a>(input: &'a [u8], options: &Options<'_>, error: Error) -> Result<Chunk<'a>, Error> {
-    let start = options.settings.start;
-    let chunk_start = past_first_line(input, start);
-    if chunk_start > start {
-        let options = options.at(chunk_start);
-        return read_here(input, &options).map_err(|error| explain(input, &options, error));
-    }
-    let past_line = first_line_len(&input[start..]).map(|length| start + length);
-    if let Some(past_line) = past_line.filter(|&past_line| past_line > start)
-        && options.format.is_some()
-        && let Ok(chunk) = read_here(input, &options.at(past_line))
-    {
-        return Ok(chunk);
-    }
-    let error = explain(input, options, error);
-    // The input may end in the first line, or too soon after it to show a signature.
-    if past_line.is_none_or(|past_line| b"\x1bL".starts_with(&input[past_line..])) {
-        return Err(error.with_needed_len(Some(input.len() as u64 + 1)));
-    }
-    Err(error)
+/// Reads the chunk that starts exactly at `start`, or says what is there.
+fn read_at<'a>(input: &'a [u8], options: &Options<'_>, start: usize) -> Result<Chunk<'a>, Error> {
+    let options = &options.at(start);
+    reading::read(input, options, &|error| diagnosis::explain(input, options, error))
 }
 
-/// The start of the stock signature that follows a first line, or else `start`.
-fn past_first_line(input: &[u8], start: usize) -> usize {
-    let past_line = first_line_len(&input[start..]).map(|length| start + length);
-    past_line.filter(|&past_line| signed_format(&input[past_line..]).is_some()).unwrap_or(start)
+#[inline(never)]
+fn read_past_first_line<'a>(
+    input: &'a [u8],
+    options: &Options<'_>,
+    start: usize,
+) -> Result<Chunk<'a>, Error> {
+    let line = FirstLine::at(input, start);
+    let read = |start| read_at(input, options, start);
+    let hidden = line.hidden_chunk().filter(|_| options.allows_lua51());
+    let mut chunk = match (hidden, line.end()) {
+        (Some(hidden), Some(end)) if line.precedes_later_lua() => {
+            read(hidden).or_else(|error| read(end).map_err(|_| error))?
+        }
+        (Some(hidden), _) => read(hidden)?,
+        (None, Some(end)) if signed_format(&input[end..]).is_some() => read(end)?,
+        // What looks like a first line may be a changed signature, or the start of a text.
+        (None, Some(end)) => match read(start) {
+            Ok(chunk) => return Ok(chunk),
+            Err(whole) => read(end).map_err(|rest| verdict_of_either(whole, rest))?,
+        },
+        (None, None) => {
+            return read(start)
+                .map_err(|error| error.with_needed_len(Some(input.len() as u64 + 1)));
+        }
+    };
+    line.note_anomalies(&mut chunk);
+    Ok(chunk)
 }
 
-/// What `luaL_loadfilex` skips: a UTF-8 mark, and a line that starts with `#`.
-fn first_line_len(bytes: &[u8]) -> Option<usize> {
-    let mark = if bytes.starts_with(UTF8_MARK) { UTF8_MARK.len() } else { 0 };
-    match bytes.get(mark) {
-        Some(b'#') => memchr::memchr(b'\n', bytes).map(|end| end + 1),
-        _ => Some(mark),
-    }
-}
-
-fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Error {
-    let error = mangling::explain(input, options, error);
-    if error.kind() == ErrorKind::Unrecognized {
-        return foreign::verdict(input, options, error.needed_len());
-    }
-    // Under a named format every file fails somehow. Text deserves its own verdict even then.
-    let (start, named) = (options.settings.start, options.format.is_some());
-    let blames_the_chunk =
-        named && !matches!(error.kind(), ErrorKind::CompileError | ErrorKind::Utf16);
-    foreign::empty_or_text(&input[start..], start).filter(|_| blames_the_chunk).unwrap_or(error)
+/// The verdict on what follows a first line counts only if something was recognised there.
+fn verdict_of_either(whole: Error, rest: Error) -> Error {
+    let needed_len = [whole.needed_len(), rest.needed_len()].into_iter().flatten().min();
+    let is_recognised =
+        rest.status() != Status::NotBytecode || rest.kind() == ErrorKind::CompileError;
+    if is_recognised { rest } else { whole }.with_needed_len(needed_len)
 }

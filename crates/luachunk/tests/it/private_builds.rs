@@ -87,7 +87,7 @@ fn a_named_version_overrides_the_version_byte() {
     ];
     for (dialect, at, format, name) in cases {
         let mut bytes = probe(dialect);
-        bytes[at] = 0x99;
+        bytes[at] = 0x77;
         assert!(parse(&bytes).is_err());
         let version = Version::from_name(format, name).unwrap();
         let chunk = Options::new().with_version(version).parse(&bytes).unwrap();

@@ -1,23 +1,43 @@
-//! The verdict on input that no reader recognises.
+//! The verdict on input that did not read.
 
 use format_core::{Error, ErrorKind, Field, Variant};
 
-use super::read_here;
+use super::{mangling, reading};
 use crate::{Format, Options};
 
-/// `needed_len` is set if a reader could not yet rule the input out.
-pub(super) fn verdict(input: &[u8], options: &Options<'_>, needed_len: Option<u64>) -> Error {
+/// What is known by its first bytes, if binary data follows, and cannot be read.
+const MARKS: &[(&[u8], ErrorKind)] = &[(b"XXTEA", ErrorKind::Xxtea)];
+
+/// Gives the likely cause of `error`, which reading at the options' offset gave.
+#[cold]
+pub(super) fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Error {
+    let start = options.settings.start;
+    let bytes = &input[start..];
+    let error = mangling::explain(input, options, error);
+    let error = match error.kind() {
+        ErrorKind::Unrecognized => foreign(input, options, error.needed_len()),
+        ErrorKind::CompileError | ErrorKind::Utf16 => error,
+        // Under a named format every file fails somehow. Text deserves its own verdict even then.
+        _ if options.format.is_some() => empty_or_text(bytes, start).unwrap_or(error),
+        _ => error,
+    };
+    if reading::ends_in_a_signature(bytes) {
+        return error.with_needed_len(Some(input.len() as u64 + 1));
+    }
+    error
+}
+
+/// The verdict on input that no reader recognises. `needed_len` is set if one could not yet rule it
+/// out.
+fn foreign(input: &[u8], options: &Options<'_>, needed_len: Option<u64>) -> Error {
     let start = options.settings.start;
     let bytes = &input[start..];
     let at_start = |kind| Error::new(kind, Field::Signature, start);
-    if bytes.starts_with(b"XXTEA") && !is_text(bytes) {
-        return at_start(ErrorKind::Xxtea);
-    }
-    if bytes.starts_with(b"\x1bFate/Z\x1b") {
-        return at_start(ErrorKind::Xiaomi);
-    }
     if let Some(error) = empty_or_text(bytes, start) {
         return error;
+    }
+    if let Some(&(_, kind)) = MARKS.iter().find(|(mark, _)| bytes.starts_with(mark)) {
+        return at_start(kind);
     }
     let mut needed_len = needed_len;
     for format in [Format::Lua, Format::LuaJit] {
@@ -26,7 +46,7 @@ pub(super) fn verdict(input: &[u8], options: &Options<'_>, needed_len: Option<u6
         }
         let mut named = options.with_format(format);
         named.settings.opcode_map = None;
-        match read_here(input, &named) {
+        match reading::read(input, &named, &|error| error) {
             // Only Lua's header is evidence enough on its own.
             Ok(chunk) if format == Format::Lua || chunk.variant() != Variant::UnknownOpcodes => {
                 return at_start(ErrorKind::ChangedSignature).with_detail(format.name());
@@ -46,7 +66,7 @@ fn may_have_another_signature(format: Format, bytes: &[u8]) -> bool {
     }
 }
 
-pub(super) fn empty_or_text(bytes: &[u8], start: usize) -> Option<Error> {
+fn empty_or_text(bytes: &[u8], start: usize) -> Option<Error> {
     let kind = if bytes.is_empty() { ErrorKind::Empty } else { ErrorKind::Text };
     is_text(bytes).then(|| Error::new(kind, Field::Signature, start))
 }

@@ -1,0 +1,132 @@
+//! From the first bytes of a chunk to its format's reader.
+
+use alloc::vec::Vec;
+
+use format_core::input::Settings;
+use format_core::{Error, ErrorKind, Field};
+
+use crate::{Chunk, Format, Options, Version};
+
+#[cfg(feature = "lua5x")]
+const VENDOR_SIGNATURES: &[&[u8]] = format_lua5x::VENDOR_SIGNATURES;
+/// Xiaomi's, so that the verdict names the feature that is missing.
+#[cfg(not(feature = "lua5x"))]
+const VENDOR_SIGNATURES: &[&[u8]] = &[b"\x1bFate/Z\x1b"];
+
+/// The format whose signature `bytes` start with.
+#[inline]
+pub(crate) fn signed_format(bytes: &[u8]) -> Option<Format> {
+    match bytes {
+        [0x1B, b'L', b'u', b'a', ..] | [0x1B, b'L', b'u'] => Some(Format::Lua),
+        [0x1B, b'L', b'J', ..] => Some(Format::LuaJit),
+        [0x1B, ..] => past_vendor_signature(bytes).map(|_| Format::Lua),
+        _ => None,
+    }
+}
+
+fn past_vendor_signature(bytes: &[u8]) -> Option<&[u8]> {
+    VENDOR_SIGNATURES.iter().find_map(|signature| bytes.strip_prefix(*signature))
+}
+
+/// Whether `bytes` end too soon to show a signature that they may start.
+pub(super) fn ends_in_a_signature(bytes: &[u8]) -> bool {
+    let is_start = |signature: &&[u8]| signature[..signature.len() - 1].starts_with(bytes);
+    b"\x1bL".starts_with(bytes) || VENDOR_SIGNATURES.iter().any(is_start)
+}
+
+/// The byte after a signature of PUC Lua.
+pub(super) fn lua_version_byte(bytes: &[u8]) -> Option<u8> {
+    bytes.strip_prefix(b"\x1bLua").or(past_vendor_signature(bytes))?.first().copied()
+}
+
+/// Whether `bytes` start with a Luau version and, from version 4 on, a types version.
+#[inline]
+pub(crate) fn starts_like_luau(bytes: &[u8]) -> bool {
+    matches!(bytes, [1..=3, ..] | [4..=14 | 100, 1..=3, ..])
+}
+
+/// What becomes of an error. Applying it afterwards would copy every chunk and its inline index.
+type Explain<'e> = &'e dyn Fn(Error) -> Error;
+
+/// Reads the chunk that starts exactly at the options' offset.
+#[inline]
+pub(super) fn read<'a>(
+    input: &'a [u8],
+    options: &Options<'_>,
+    explain: Explain<'_>,
+) -> Result<Chunk<'a>, Error> {
+    let settings = Settings { any_signature: options.format.is_some(), ..options.settings };
+    let format = options.format.or_else(|| signed_format(&input[settings.start..]));
+    dispatch(format, input, &settings, options.version, explain)
+}
+
+/// Without a format, the input is read if it is convincingly Luau.
+pub(crate) fn read_as<'a>(
+    format: Option<Format>,
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Chunk<'a>, Error> {
+    dispatch(format, input, settings, version, &|error| error)
+}
+
+#[inline(never)]
+fn dispatch<'a>(
+    format: Option<Format>,
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+    explain: Explain<'_>,
+) -> Result<Chunk<'a>, Error> {
+    macro_rules! wrap {
+        ($variant:ident, $result:expr) => {
+            match $result {
+                Ok(chunk) => Ok(Chunk::$variant(chunk)),
+                Err(error) => Err(explain(error)),
+            }
+        };
+    }
+    macro_rules! read {
+        ($reader:ident, $variant:ident) => {{
+            #[allow(irrefutable_let_patterns)]
+            let version =
+                version.and_then(|v| if let Version::$variant(v) = v { Some(v) } else { None });
+            wrap!($variant, $reader::read(input, settings, version))
+        }};
+    }
+    let error = |kind| Error::new(kind, Field::Signature, settings.start);
+    match format {
+        #[cfg(feature = "lua5x")]
+        Some(Format::Lua) => read!(format_lua5x, Lua),
+        #[cfg(feature = "luajit")]
+        Some(Format::LuaJit) => read!(format_luajit, LuaJit),
+        #[cfg(feature = "luau")]
+        Some(Format::Luau) => read!(format_luau, Luau),
+        #[cfg(feature = "luau")]
+        None => wrap!(Luau, format_luau::detect(input, settings)),
+        #[cfg(not(feature = "luau"))]
+        None => Err(explain(error(ErrorKind::Unrecognized))),
+        #[allow(unreachable_patterns)]
+        Some(format) => {
+            let feature = if format == Format::Lua { "lua5x" } else { format.name() };
+            Err(explain(error(ErrorKind::FormatDisabled).with_detail(feature)))
+        }
+    }
+}
+
+pub(super) fn is_unmasked(bytes: &[u8]) -> bool {
+    #[cfg(feature = "lua5x")]
+    return format_lua5x::is_unmasked(bytes);
+    #[cfg(not(feature = "lua5x"))]
+    false
+}
+
+/// A readable copy of `input`, if a masked chunk starts at the options' offset.
+#[inline]
+pub(super) fn unmask(input: &[u8], options: &Options<'_>) -> Option<Vec<u8>> {
+    #[cfg(feature = "lua5x")]
+    if options.allows_lua51() {
+        return format_lua5x::unmask(input, &options.settings);
+    }
+    None
+}
