@@ -1,146 +1,8 @@
 //! The rows of an opcode table, and the `const` builders with which a dialect declares them.
 
+use super::{Bits, Check, Follower, OperandSpec, Role, Shape, Wants};
 use crate::Instruction;
 use crate::semantics::Operation;
-
-/// A field of an instruction. Bits 32 and up lie in the next word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Bits {
-    pub mask: u32,
-    /// The sign bit of a two's complement field. Flipping it turns the field into a biased one.
-    pub flip: u32,
-    pub bias: u32,
-    pub shift: u8,
-    pub name: &'static str,
-}
-
-impl Bits {
-    const NONE: Self = Self { mask: 0, flip: 0, bias: 0, shift: 0, name: "" };
-
-    pub const fn new(name: &'static str, shift: u8, width: u32) -> Self {
-        Self { mask: u32::MAX >> (32 - width), shift, name, ..Self::NONE }
-    }
-
-    /// The same bits, holding a value plus `bias`.
-    pub const fn biased(self, name: &'static str, bias: u32) -> Self {
-        Self { name, bias, ..self }
-    }
-
-    pub const fn twos_complement(self) -> Self {
-        let sign = self.mask / 2 + 1;
-        Self { flip: sign, bias: sign, ..self }
-    }
-
-    #[inline(always)]
-    pub const fn raw(self, bits: u64) -> u32 {
-        (bits >> (self.shift & 63)) as u32 & self.mask
-    }
-
-    #[inline(always)]
-    pub const fn value(self, bits: u64) -> i64 {
-        (self.raw(bits) ^ self.flip) as i64 - self.bias as i64
-    }
-
-    /// The bits that the field occupies.
-    pub const fn place(self) -> u64 {
-        (self.mask as u64) << self.shift
-    }
-
-    pub const fn role(self, role: Role) -> OperandSpec {
-        OperandSpec { bits: self, role, wants: Wants::Any }
-    }
-
-    pub const fn register(self) -> OperandSpec {
-        self.role(Role::Register)
-    }
-
-    pub const fn base(self) -> OperandSpec {
-        self.role(Role::Base)
-    }
-
-    pub const fn constant(self, wants: Wants) -> OperandSpec {
-        self.role(Role::Constant).wanting(wants)
-    }
-
-    pub const fn upvalue(self) -> OperandSpec {
-        self.role(Role::Upvalue)
-    }
-
-    pub const fn jump(self) -> OperandSpec {
-        self.role(Role::Jump)
-    }
-
-    pub const fn literal(self) -> OperandSpec {
-        self.role(Role::Literal)
-    }
-}
-
-/// How an operand's value is to be read; `Operand::meaning` applies it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Literal,
-    Register,
-    /// The start of a range of registers. An empty range may start just past the frame.
-    Base,
-    /// A register, or 255 for none.
-    OptionalRegister,
-    Constant,
-    /// A constant counted from 1, or 0 for none.
-    ConstantFromOne,
-    /// A constant, or a literal if B is odd.
-    ConstantUnlessB,
-    /// A constant if the k bit is set, else a register.
-    ConstantIfK,
-    /// A register below 250, else a constant.
-    ConstantFrom250,
-    /// A register below 256, else a constant.
-    ConstantFrom256,
-    ObjectConstant,
-    NumberConstant,
-    Upvalue,
-    /// An upvalue if A is 2, else a register.
-    Captured,
-    Child,
-    /// Words forward from the next word.
-    Jump,
-    /// Words back from the next word.
-    JumpBack,
-    /// Words forward from the word after the next.
-    JumpPast,
-}
-
-impl Role {
-    pub const COUNT: usize = Self::JumpPast as usize + 1;
-}
-
-/// The kind of constant that an operand must name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wants {
-    Any,
-    String,
-    /// A float or an integer.
-    Number,
-    Integer,
-    Import,
-    Table,
-    Function,
-    Class,
-    /// A 64-bit integer or complex number of LuaJIT's FFI.
-    CData,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct OperandSpec {
-    pub bits: Bits,
-    pub role: Role,
-    pub wants: Wants,
-}
-
-impl OperandSpec {
-    pub const fn wanting(self, wants: Wants) -> Self {
-        Self { wants, ..self }
-    }
-}
 
 /// What a range check needs of an operand, packed so that a row's three lie in its first cache line.
 #[derive(Clone, Copy, Debug)]
@@ -159,21 +21,6 @@ impl Ranged {
     pub(crate) fn raw(self, bits: u64) -> u32 {
         bits.wrapping_shr(self.shift.into()) as u32 & self.mask
     }
-}
-
-/// The instruction that must come directly after another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Follower {
-    Any,
-    /// The jump that a test takes or skips.
-    Jump,
-    /// `EXTRAARG`, if the instruction reads the next word.
-    ExtraArg,
-    /// One of the `MMBIN` family.
-    Metamethod,
-    Call,
-    /// The loop instruction of a generic `for`.
-    IterateLoop,
 }
 
 /// The number of an opcode that a version lacks.
@@ -231,6 +78,9 @@ impl WordFormat {
             typed_slot,
             follower: Follower::Any,
             versions: (0, u8::MAX),
+            serves: Follower::Any,
+            captures_follow: false,
+            check: Check::GENERAL,
         }
     }
 
@@ -259,7 +109,7 @@ pub struct OpInfo {
     /// Compilers write it, and its operands alone say whether it is sound.
     pub(crate) stands_alone: bool,
     /// A promise that it leaves the function, which saves asking for its operation.
-    pub(crate) returns: bool,
+    pub returns: bool,
     pub(crate) ranges: [Ranged; 3],
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
@@ -271,6 +121,11 @@ pub struct OpInfo {
     pub follower: Follower,
     /// The first and last version that have it, where one list serves several versions.
     pub versions: (u8, u8),
+    /// The follower that it is. Machines run a follower without looking at its opcode.
+    pub serves: Follower,
+    /// It makes a closure, and takes a word after it for each upvalue.
+    pub captures_follow: bool,
+    pub check: Check,
 }
 
 impl OpInfo {
@@ -280,8 +135,8 @@ impl OpInfo {
     }
 
     #[inline]
-    pub fn operands(&self) -> &[OperandSpec] {
-        &self.slots[..usize::from(self.operand_count)]
+    pub const fn operands(&self) -> &[OperandSpec] {
+        self.slots.split_at(self.operand_count as usize).0
     }
 
     #[inline(always)]
@@ -321,6 +176,22 @@ impl OpInfo {
 
     pub const fn followed_by(self, follower: Follower) -> Self {
         Self { follower, depends_on_its_place: true, stands_alone: false, ..self }
+    }
+
+    pub const fn with_captures_if(self, captures_follow: bool) -> Self {
+        Self { captures_follow, ..self }
+    }
+
+    pub const fn serving(self, serves: Follower) -> Self {
+        Self { serves, ..self }
+    }
+
+    /// Lets the verifier check it by table. This comes last, since it reads the rest of the row.
+    pub const fn shaped(self, shape: Shape) -> Self {
+        Self {
+            check: Check::of(shape, self.operands(), self.owns_next_word, self.follower),
+            ..self
+        }
     }
 
     /// Compilers leave something in `field`, which the virtual machine ignores.

@@ -1,6 +1,6 @@
 //! What follows from an operation: the registers it reads and writes, and how control leaves it.
 
-use super::{Count, Iteration, NumericLoop, Operation, Source};
+use super::{Assertion, Count, Iteration, NumericLoop, Operation, Source};
 use crate::Capture;
 
 /// How control leaves an instruction.
@@ -46,7 +46,7 @@ impl Span {
     #[inline]
     fn of(source: Source) -> Self {
         match source {
-            Source::Register(register) => Self::one(register),
+            Source::Register(register) | Source::Opaque(register) => Self::one(register),
             _ => Self::EMPTY,
         }
     }
@@ -76,7 +76,7 @@ impl Iteration {
 }
 
 impl Operation {
-    #[inline(always)]
+    #[inline]
     pub fn flow(&self) -> Flow {
         use Operation::*;
         match *self {
@@ -96,7 +96,7 @@ impl Operation {
     }
 
     /// The registers whose values it uses.
-    #[inline(always)]
+    #[inline]
     pub fn reads(&self) -> [Span; 3] {
         use Operation::*;
         let (one, of, none) = (Span::one, Span::of, Span::EMPTY);
@@ -154,7 +154,7 @@ impl Operation {
     }
 
     /// The registers that it may store a result in, on some path.
-    #[inline(always)]
+    #[inline]
     pub fn writes(&self) -> Span {
         use Operation::*;
         match *self {
@@ -170,6 +170,8 @@ impl Operation {
             | NewClass { to, .. }
             | Construct { to, .. }
             | IterateLoop { control: to, .. } => Span::one(to),
+            // LuaJIT turns a string into a number, or a number into a string, to make it pass.
+            Assert { value, assertion: Assertion::Type(_) | Assertion::Number } => Span::one(value),
             LoadNil { first, last } => Span::through(first, last),
             Method { to, .. } => Span::fixed(to, 2),
             GetPrivate { to, method, .. } => Span::fixed(to, 1 + u32::from(method)),
@@ -205,13 +207,17 @@ impl Operation {
     }
 
     /// The first register of the scratch space that it leaves undefined, beyond its results.
-    #[inline(always)]
+    #[inline]
     pub fn clobbers_from(&self) -> Option<u32> {
         use Operation::*;
         match *self {
             Call { function: first, .. }
             | TailCall { function: first, .. }
-            | Concat { first, .. } => Some(first),
+            | Concat { first, .. }
+            // LuaJIT stores one value even when none is wanted.
+            | Varargs { first, count: Count::Fixed(0), .. } => Some(first),
+            // Luau calls `__iter` in the loop's own registers.
+            IterateEnter { first, count, .. } => Some(first.wrapping_add(count)),
             IterateCall(step) | Iterate { step, .. } => Some(step.first_result),
             _ => None,
         }

@@ -22,28 +22,23 @@ pub(crate) static STOCK: [OpcodeTable; 6] = [
 
 // The operations that both instruction sets build alike. Each stores its result in register A.
 
-#[inline]
 fn load(i: &Instruction, from: Source) -> Operation {
     Operation::Move { to: i.a(), from }
 }
 
-#[inline]
 fn get(i: &Instruction, table: Source, key: Source) -> Operation {
     Operation::Get { to: i.a(), table, key }
 }
 
-#[inline]
 fn unary(i: &Instruction, op: UnaryOp) -> Operation {
     Operation::Unary { op, to: i.a(), value: i.b() }
 }
 
-#[inline]
 fn binary(i: &Instruction, op: BinaryOp, left: Source, right: Source) -> Operation {
     Operation::Binary { op, to: i.a(), left, right }
 }
 
 /// A comparison, which skips the jump after it unless its result is `jumps_if`.
-#[inline]
 fn compare(i: &Instruction, condition: Condition, sides: [Source; 2], jumps_if: u32) -> Operation {
     let [left, right] = sides;
     Operation::Branch {
@@ -57,7 +52,6 @@ fn compare(i: &Instruction, condition: Condition, sides: [Source; 2], jumps_if: 
 }
 
 /// A test of `register`, which skips the jump after it unless its truth is `jumps_if`.
-#[inline]
 fn test(i: &Instruction, register: u32, jumps_if: u32) -> Operation {
     Operation::Branch {
         condition: Condition::Truthy,
@@ -69,41 +63,39 @@ fn test(i: &Instruction, register: u32, jumps_if: u32) -> Operation {
     }
 }
 
-#[inline]
 fn set_upvalue(i: &Instruction) -> Operation {
     Operation::SetUpvalue { upvalue: i.b(), value: Source::Register(i.a()) }
 }
 
-#[inline]
 fn new_table(i: &Instruction) -> Operation {
     Operation::NewTable { to: i.a(), template: None }
 }
 
+/// With fewer than two values, machines join registers below the first.
+fn concat(i: &Instruction, first: u32, last: u32) -> Operation {
+    if first < last { Operation::Concat { to: i.a(), first, last } } else { Operation::Unknown }
+}
+
 /// Stores the `count` registers after A from the key `stored + 1` on.
-#[inline]
 fn set_list(i: &Instruction, count: Count, stored: u32) -> Operation {
     let index = Source::Integer(stored.wrapping_add(1) as i32);
     Operation::SetList { table: i.a(), first: i.a() + 1, count, index }
 }
 
-#[inline]
 fn call(i: &Instruction) -> Operation {
     let (arguments, results) = (Count::plus_one(i.b()), Count::plus_one(i.c()));
     Operation::Call { function: i.a(), first_argument: i.a() + 1, arguments, results }
 }
 
-#[inline]
 fn tail_call(i: &Instruction, continues: bool) -> Operation {
     let arguments = Count::plus_one(i.b());
     Operation::TailCall { function: i.a(), first_argument: i.a() + 1, arguments, continues }
 }
 
-#[inline]
 fn return_values(i: &Instruction) -> Operation {
     Operation::Return { first: i.a(), count: Count::plus_one(i.b()) }
 }
 
-#[inline]
 fn closure(i: &Instruction, child: u32) -> Operation {
     Operation::Closure { to: i.a(), prototype: Prototype::Child(child) }
 }

@@ -2,7 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT, Bits, Follower, OpInfo, OpcodeTable, OperandSpec, Role, Wants, WordFormat,
+    ABSENT, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role, Shape, Wants,
+    WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
@@ -12,8 +13,8 @@ use format_core::semantics::{
 };
 
 use super::{
-    binary, call, closure, compare, get, load, new_table, return_values, set_list, set_upvalue,
-    tail_call, test, unary,
+    binary, call, closure, compare, concat, get, load, new_table, return_values, set_list,
+    set_upvalue, tail_call, test, unary,
 };
 
 const A: Bits = Bits::new("A", 7, 8);
@@ -52,30 +53,32 @@ impl<const MINOR: usize> Modern<MINOR> {
         let sizes = &[ra, Self::VB.literal(), Self::VC.literal(), k];
         let (registers, immediate) = (&[ra, rb, rc], &[ra, rb, SC.literal()]);
         let (number, integer) = (&[ra, rb, C.constant(Wants::Number)], &[ra, rb, C.constant(Wants::Integer)]);
-        let against_immediate = &[ra, SB.literal(), nc, k];
+        let (against_immediate, event) = (&[ra, SB.literal(), nc, k], C.one_of(Domain::Event));
+        let (assign, store) = (Shape::Assign, Shape::Store);
+        let calls = Shape::Call { arguments: Number::of(B), results: Number::of(C), gap: 1 };
         [
-            op(0, "MOVE", &[ra, rb], |i| load(i, Register(i.b()))),
-            op(1, "LOADI", &[ra, SBX.literal()], |i| load(i, Integer(i.signed(SBX)))),
-            op(2, "LOADF", &[ra, SBX.literal()], |i| load(i, Float(i.signed(SBX)))),
-            op(3, "LOADK", &[ra, BX.constant(Wants::Any)], |i| load(i, Constant(i.field(BX)))),
-            op(4, "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg(),
-            op(5, "LOADFALSE", &[ra], |i| load(i, Boolean(false))),
-            op(6, "LFALSESKIP", &[ra], |i| Operation::MoveAndJump { to: i.a(), from: Boolean(false), target: i.relative(1) }),
-            op(7, "LOADTRUE", &[ra], |i| load(i, Boolean(true))),
+            op(0, "MOVE", &[ra, rb], |i| load(i, Register(i.b()))).shaped(assign),
+            op(1, "LOADI", &[ra, SBX.literal()], |i| load(i, Integer(i.signed(SBX)))).shaped(assign),
+            op(2, "LOADF", &[ra, SBX.literal()], |i| load(i, Float(i.signed(SBX)))).shaped(assign),
+            op(3, "LOADK", &[ra, BX.constant(Wants::Any)], |i| load(i, Constant(i.field(BX)))).shaped(assign),
+            op(4, "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg().shaped(assign),
+            op(5, "LOADFALSE", &[ra], |i| load(i, Boolean(false))).shaped(assign),
+            op(6, "LFALSESKIP", &[ra], |i| Operation::MoveAndJump { to: i.a(), from: Boolean(false), target: i.relative(1) }).shaped(Shape::Boolean { distance: Number::always(1) }),
+            op(7, "LOADTRUE", &[ra], |i| load(i, Boolean(true))).shaped(assign),
             op(8, "LOADNIL", &[ra, nb], |i| Operation::LoadNil { first: i.a(), last: i.a() + i.b() }),
-            op(9, "GETUPVAL", &[ra, B.upvalue()], |i| load(i, Upvalue(i.b()))),
-            op(10, "SETUPVAL", &[ra, B.upvalue()], set_upvalue),
-            op(11, "GETTABUP", &[ra, B.upvalue(), name_c], |i| get(i, Upvalue(i.b()), Constant(i.c()))),
-            op(12, "GETTABLE", registers, |i| get(i, Register(i.b()), Register(i.c()))),
-            op(13, "GETI", &[ra, rb, nc], |i| get(i, Register(i.b()), Integer(i.c() as i32))),
-            op(14, "GETFIELD", &[ra, rb, name_c], |i| get(i, Register(i.b()), Constant(i.c()))),
-            op(15, "SETTABUP", &[A.upvalue(), name_b, rkc, k], |i| set(i, Upvalue(i.a()), Constant(i.b()))),
-            op(16, "SETTABLE", &[ra, rb, rkc, k], |i| set(i, Register(i.a()), Register(i.b()))),
-            op(17, "SETI", &[ra, nb, rkc, k], |i| set(i, Register(i.a()), Integer(i.b() as i32))),
-            op(18, "SETFIELD", &[ra, name_b, rkc, k], |i| set(i, Register(i.a()), Constant(i.b()))),
-            op(19, "NEWTABLE", sizes, new_table).with_extra_arg(),
-            op(Self::pick(20, ABSENT), "SELF", &[ra, rb, rkc.wanting(Wants::String), k], |i| method(i, rk(i))),
-            op(Self::pick(ABSENT, 20), "SELF", &[ra, rb, name_c], |i| method(i, Constant(i.c()))),
+            op(9, "GETUPVAL", &[ra, B.upvalue()], |i| load(i, Upvalue(i.b()))).shaped(assign),
+            op(10, "SETUPVAL", &[ra, B.upvalue()], set_upvalue).shaped(store),
+            op(11, "GETTABUP", &[ra, B.upvalue(), name_c], |i| get(i, Upvalue(i.b()), Constant(i.c()))).shaped(assign),
+            op(12, "GETTABLE", registers, |i| get(i, Register(i.b()), Register(i.c()))).shaped(assign),
+            op(13, "GETI", &[ra, rb, nc], |i| get(i, Register(i.b()), Integer(i.c() as i32))).shaped(assign),
+            op(14, "GETFIELD", &[ra, rb, name_c], |i| get(i, Register(i.b()), Constant(i.c()))).shaped(assign),
+            op(15, "SETTABUP", &[A.upvalue(), name_b, rkc, k], |i| set(i, Upvalue(i.a()), Constant(i.b()))).shaped(store),
+            op(16, "SETTABLE", &[ra, rb, rkc, k], |i| set(i, Register(i.a()), Register(i.b()))).shaped(store),
+            op(17, "SETI", &[ra, nb, rkc, k], |i| set(i, Register(i.a()), Integer(i.b() as i32))).shaped(store),
+            op(18, "SETFIELD", &[ra, name_b, rkc, k], |i| set(i, Register(i.a()), Constant(i.b()))).shaped(store),
+            op(19, "NEWTABLE", sizes, new_table).with_extra_arg().shaped(assign),
+            op(Self::pick(20, ABSENT), "SELF", &[ra, rb, rkc.wanting(Wants::String), k], |i| method(i, rk(i))).shaped(Shape::Method),
+            op(Self::pick(ABSENT, 20), "SELF", &[ra, rb, name_c], |i| method(i, Constant(i.c()))).shaped(Shape::Method),
             arithmetic(21, "ADDI", immediate, |i| binary(i, Add, Register(i.b()), Integer(i.signed(SC)))),
             arithmetic(22, "ADDK", number, |i| with_constant(i, Add)),
             arithmetic(23, "SUBK", number, |i| with_constant(i, Subtract)),
@@ -101,18 +104,18 @@ impl<const MINOR: usize> Modern<MINOR> {
             arithmetic(43, "BXOR", registers, |i| with_register(i, BitXor)),
             arithmetic(44, "SHL", registers, |i| with_register(i, ShiftLeft)),
             arithmetic(45, "SHR", registers, |i| with_register(i, ShiftRight)),
-            op(46, "MMBIN", &[ra, rb, nc], |i| Operation::Metamethod { event: i.c(), left: Register(i.a()), right: Register(i.b()) }),
-            op(47, "MMBINI", against_immediate, |i| metamethod(i, Integer(i.signed(SB)))),
-            op(48, "MMBINK", &[ra, B.constant(Wants::Number), nc, k], |i| metamethod(i, Constant(i.b()))),
-            op(49, "UNM", &[ra, rb], |i| unary(i, UnaryOp::Minus)),
-            op(50, "BNOT", &[ra, rb], |i| unary(i, UnaryOp::BitNot)),
-            op(51, "NOT", &[ra, rb], |i| unary(i, UnaryOp::Not)),
-            op(52, "LEN", &[ra, rb], |i| unary(i, UnaryOp::Length)),
-            op(53, "CONCAT", &[ra, nb], |i| Operation::Concat { to: i.a(), first: i.a(), last: (i.a() + i.b()).saturating_sub(1) }),
+            fallback(46, "MMBIN", &[ra, rb, event], |i| Operation::Metamethod { event: i.c(), left: Register(i.a()), right: Register(i.b()) }),
+            fallback(47, "MMBINI", &[ra, SB.literal(), event, k], |i| metamethod(i, Integer(i.signed(SB)))),
+            fallback(48, "MMBINK", &[ra, B.constant(Wants::Number), event, k], |i| metamethod(i, Constant(i.b()))),
+            op(49, "UNM", &[ra, rb], |i| unary(i, UnaryOp::Minus)).shaped(assign),
+            op(50, "BNOT", &[ra, rb], |i| unary(i, UnaryOp::BitNot)).shaped(assign),
+            op(51, "NOT", &[ra, rb], |i| unary(i, UnaryOp::Not)).shaped(assign),
+            op(52, "LEN", &[ra, rb], |i| unary(i, UnaryOp::Length)).shaped(assign),
+            op(53, "CONCAT", &[ra, nb], |i| concat(i, i.a(), (i.a() + i.b()).saturating_sub(1))),
             // Lua 5.5 sets B in the dead CLOSE that it leaves after a goto.
             op(54, "CLOSE", &[A.base()], |i| Operation::Close { first: i.a() }).ignoring(B),
             op(55, "TBC", &[ra], |i| Operation::ToBeClosed { register: i.a() }),
-            op(56, "JMP", &[SJ.jump()], |i| Operation::Jump { target: i.relative(i.signed(SJ)), close: None }),
+            op(56, "JMP", &[SJ.jump()], |i| Operation::Jump { target: i.relative(i.signed(SJ)), close: None }).serving(Follower::Jump).shaped(Shape::Jump),
             // The compiler sets C whenever an operand is a whole float, even if it is no immediate.
             skip(57, "EQ", &[ra, rb, k], |i| compare_with(i, Equal, Register(i.b()))).ignoring(C),
             skip(58, "LT", &[ra, rb, k], |i| compare_with(i, Less, Register(i.b()))).ignoring(C),
@@ -124,27 +127,27 @@ impl<const MINOR: usize> Modern<MINOR> {
             skip(64, "GTI", against_immediate, |i| compare_immediate(i, Greater)),
             skip(65, "GEI", against_immediate, |i| compare_immediate(i, GreaterOrEqual)),
             skip(66, "TEST", &[ra, k], |i| test(i, i.a(), i.field(K))),
-            skip(67, "TESTSET", &[ra, rb, k], |i| test(i, i.b(), i.field(K))),
-            op(68, "CALL", &[ra, nb, nc], call),
+            skip(67, "TESTSET", &[ra, rb, k], |i| test(i, i.b(), i.field(K))).shaped(Shape::Test { copies: true }),
+            op(68, "CALL", &[ra, nb, nc], call).shaped(calls),
             op(69, "TAILCALL", &[ra, nb, nc, k], |i| tail_call(i, false)),
-            op(70, "RETURN", &[A.base(), nb, nc, k], return_values).returning(),
+            op(70, "RETURN", &[A.base(), nb, nc, k], return_values).returning().shaped(Shape::Return { count: Number::of(B), shift: Number::of(C) }),
             // These two keep the A and B of a RETURN, which the compiler may yet turn them into.
-            op(71, "RETURN0", &[], |_| Operation::Return { first: 0, count: Count::Fixed(0) }).ignoring(A).ignoring(B).returning(),
-            op(72, "RETURN1", &[ra], |i| Operation::Return { first: i.a(), count: Count::Fixed(1) }).ignoring(B).returning(),
+            op(71, "RETURN0", &[], |_| Operation::Return { first: 0, count: Count::Fixed(0) }).ignoring(A).ignoring(B).returning().shaped(short_return(0)),
+            op(72, "RETURN1", &[ra], |i| Operation::Return { first: i.a(), count: Count::Fixed(1) }).ignoring(B).returning().shaped(short_return(1)),
             op(73, "FORLOOP", &[ra, BX.role(Role::JumpBack)], Self::for_loop),
             op(74, "FORPREP", &[ra, BX.role(Role::JumpPast)], Self::for_check),
             op(75, "TFORPREP", &[ra, BX.jump()], |i| Operation::IterateEnter { first: i.a(), count: 4, target: i.relative(i.signed(BX)) }),
             op(76, "TFORCALL", &[ra, nc], |i| Operation::IterateCall(Self::iteration(i))).followed_by(Follower::IterateLoop),
-            op(77, "TFORLOOP", &[ra, BX.role(Role::JumpBack)], Self::iterate_loop),
+            op(77, "TFORLOOP", &[ra, BX.role(Role::JumpBack)], Self::iterate_loop).serving(Follower::IterateLoop),
             op(78, "SETLIST", sizes, Self::set_list).with_extra_arg_if(K, 1),
             op(79, "CLOSURE", &[ra, BX.role(Role::Child)], |i| closure(i, i.field(BX))),
             op(Self::pick(80, ABSENT), "VARARG", &[A.base(), nc], |i| varargs(i, None)),
             op(Self::pick(ABSENT, 80), "VARARG", &[A.base(), B.base(), nc, k], |i| varargs(i, (i.field(K) == 1).then_some(i.b()))),
-            op(Self::pick(ABSENT, 81), "GETVARG", registers, |i| get(i, Register(i.b()), Register(i.c()))),
+            op(Self::pick(ABSENT, 81), "GETVARG", registers, |i| get(i, Source::Opaque(i.b()), Register(i.c()))),
             op(Self::pick(ABSENT, 82), "ERRNNIL", &[ra, BX.role(Role::ConstantFromOne).wanting(Wants::String)], undefined),
             op(Self::pick(81, ABSENT), "VARARGPREP", &[A.literal()], |i| Operation::PrepareVarargs { parameters: Some(i.a()) }),
             op(Self::pick(ABSENT, 83), "VARARGPREP", &[], |_| Operation::PrepareVarargs { parameters: None }).ignoring(A),
-            op(Self::pick(82, 84), "EXTRAARG", &[AX.literal()], |_| Operation::ExtraArg),
+            op(Self::pick(82, 84), "EXTRAARG", &[AX.literal()], |_| Operation::ExtraArg).serving(Follower::ExtraArg),
         ]
     };
 
@@ -153,7 +156,6 @@ impl<const MINOR: usize> Modern<MINOR> {
     }
 
     /// Lua 5.5 has no copy of the index: the user's variable takes the place of the step.
-    #[inline]
     fn for_check(i: &Instruction) -> Operation {
         let mut state = NumericLoop::with_copy(i.a());
         if MINOR == 5 {
@@ -163,7 +165,6 @@ impl<const MINOR: usize> Modern<MINOR> {
     }
 
     /// By now Lua 5.5 has moved the limit and the step down.
-    #[inline]
     fn for_loop(i: &Instruction) -> Operation {
         let a = i.a();
         let state = match MINOR {
@@ -174,20 +175,17 @@ impl<const MINOR: usize> Modern<MINOR> {
     }
 
     /// In Lua 5.5 the control variable is the first result.
-    #[inline]
     fn iteration(i: &Instruction) -> Iteration {
         let a = i.a();
         let (control, first_result) = if MINOR == 4 { (a + 2, a + 4) } else { (a + 3, a + 3) };
         Iteration { function: a, control, first_result, results: i.c() }
     }
 
-    #[inline]
     fn iterate_loop(i: &Instruction) -> Operation {
         let Iteration { control, first_result, .. } = Self::iteration(i);
         Operation::IterateLoop { value: first_result, control, target: i.relative(-i.signed(BX)) }
     }
 
-    #[inline]
     fn set_list(i: &Instruction) -> Operation {
         let stored = i.field(NEXT_AX).wrapping_mul(Self::VC.mask + 1) + i.field(Self::VC);
         set_list(i, Count::or_open(i.field(Self::VB)), stored)
@@ -206,63 +204,69 @@ const fn arithmetic(
     operands: &[OperandSpec],
     decode: Decode,
 ) -> OpInfo {
-    op(number, name, operands, decode).followed_by(Follower::Metamethod)
+    op(number, name, operands, decode).followed_by(Follower::Metamethod).shaped(Shape::Assign)
+}
+
+const fn fallback(
+    number: u8,
+    name: &'static str,
+    operands: &[OperandSpec],
+    decode: Decode,
+) -> OpInfo {
+    op(number, name, operands, decode).serving(Follower::Metamethod).shaped(Shape::Metamethod)
+}
+
+/// A return that has no operands for its count or its frame.
+const fn short_return(count: u32) -> Shape {
+    Shape::Return { count: Number::always(count + 1), shift: Number::ZERO }
 }
 
 const fn skip(number: u8, name: &'static str, operands: &[OperandSpec], decode: Decode) -> OpInfo {
-    op(number, name, operands, decode).followed_by(Follower::Jump)
+    op(number, name, operands, decode)
+        .followed_by(Follower::Jump)
+        .shaped(Shape::Test { copies: false })
 }
 
-#[inline]
 fn rk(i: &Instruction) -> Source {
     if i.field(K) == 1 { Constant(i.c()) } else { Register(i.c()) }
 }
 
-#[inline]
 fn set(i: &Instruction, table: Source, key: Source) -> Operation {
     Operation::Set { table, key, value: rk(i) }
 }
 
-#[inline]
 fn method(i: &Instruction, key: Source) -> Operation {
     Operation::Method { to: i.a(), object: i.b(), key }
 }
 
-#[inline]
 fn with_constant(i: &Instruction, op: BinaryOp) -> Operation {
     binary(i, op, Register(i.b()), Constant(i.c()))
 }
 
-#[inline]
 fn with_register(i: &Instruction, op: BinaryOp) -> Operation {
     binary(i, op, Register(i.b()), Register(i.c()))
 }
 
 /// The k bit says that the compiler swapped the operands.
-#[inline]
 fn metamethod(i: &Instruction, other: Source) -> Operation {
     let own = Register(i.a());
     let (left, right) = if i.field(K) == 1 { (other, own) } else { (own, other) };
     Operation::Metamethod { event: i.c(), left, right }
 }
 
-#[inline]
 fn compare_with(i: &Instruction, condition: Condition, right: Source) -> Operation {
     compare(i, condition, [Register(i.a()), right], i.field(K))
 }
 
 /// C says that the immediate was written as a float.
-#[inline]
 fn compare_immediate(i: &Instruction, condition: Condition) -> Operation {
     compare_with(i, condition, if i.c() == 0 { Integer(i.signed(SB)) } else { Float(i.signed(SB)) })
 }
 
-#[inline]
 fn varargs(i: &Instruction, table: Option<u32>) -> Operation {
     Operation::Varargs { first: i.a(), count: Count::plus_one(i.c()), table }
 }
 
-#[inline]
 fn undefined(i: &Instruction) -> Operation {
     Operation::Assert { value: i.a(), assertion: Assertion::Undefined(i.field(BX).checked_sub(1)) }
 }

@@ -23,14 +23,13 @@ static TWO_SLOT_ROWS: [OpInfo; rows::COUNT] = rows::rows::<2>();
 
 static V1: OpcodeTable = OpcodeTable::new(&V1_ROWS, 1, &UNKNOWN);
 static ONE_SLOT: OpcodeTable = OpcodeTable::new(&ONE_SLOT_ROWS, 2, &UNKNOWN);
-#[doc(hidden)]
-pub static TWO_SLOT_OPCODES: OpcodeTable = OpcodeTable::new(&TWO_SLOT_ROWS, 2, &UNKNOWN);
+static TWO_SLOT: OpcodeTable = OpcodeTable::new(&TWO_SLOT_ROWS, 2, &UNKNOWN);
 
 #[inline]
 pub(crate) fn stock(version: Version, two_slot_frames: bool) -> &'static OpcodeTable {
     match version {
         Version::V1 => &V1,
-        Version::V2 if two_slot_frames => &TWO_SLOT_OPCODES,
+        Version::V2 if two_slot_frames => &TWO_SLOT,
         Version::V2 => &ONE_SLOT,
     }
 }

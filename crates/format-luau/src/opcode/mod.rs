@@ -48,10 +48,6 @@ const fn stock(version: u8) -> OpcodeTable {
     OpcodeTable::new(catalog::OPCODES, version, &UNKNOWN)
 }
 
-/// For the analyses, which look only at opcodes whose numbers no version has reused.
-#[doc(hidden)]
-pub static COMMON_OPCODES: OpcodeTable = stock(6);
-
 /// Version 100 of releases 732 to 734, before FASTPCALL took the number of NEWCLASS.
 pub(crate) static EARLY_CLASSES: Tables = {
     let mut table = stock(13);

@@ -38,10 +38,18 @@ fn skips_loops_and_fast_calls_have_their_edges() {
 #[test]
 fn dead_code_and_wild_jumps_lead_nowhere() {
     let bytes = luau(&[], &["JUMPIF 0 99; JUMP 1; NEWTABLE 0 0 0; RETURN 0 1"]);
-    assert_eq!(edges(&bytes), [(0, 1, EdgeKind::Next)]);
+    let expected = [
+        (0, 1, EdgeKind::Next),
+        (1, 3, EdgeKind::Jump),
+        (2, 4, EdgeKind::Next),
+        (3, 4, EdgeKind::Next),
+    ];
+    assert_eq!(edges(&bytes), expected);
     let graph = parse_as_stock(&bytes).main().control_flow();
-    assert!(graph.blocks().iter().map(|block| block.is_reachable()).eq([true, true, false]));
-    assert_eq!(graph.block_at(Pc::new(3)).unwrap().start(), Pc::new(2));
+    assert!(
+        graph.blocks().iter().map(|block| block.is_reachable()).eq([true, true, false, true, true])
+    );
+    assert_eq!(graph.block_at(Pc::new(3)).unwrap().start(), Pc::new(3));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 use std::collections::BTreeSet;
 
-use luachunk::{Pc, Rule, UnknownOpcodes, Variant};
+use luachunk::{Chunk, Finding, Pc, Rule, UnknownOpcodes};
 
-use crate::assembly::{Proto, find, luau, parse_as_stock, with_code, with_operand};
+use crate::assembly::{self, Proto, find, parse_as_stock, with_code, with_operand};
 use crate::support::{chunks, probe, sample};
 
 #[test]
@@ -12,8 +12,21 @@ fn real_compilers_write_sound_code() {
     }
 }
 
+/// The findings other than anomalies, of which the assembler's long form of strings is one.
+pub(crate) fn faults(chunk: &Chunk<'_>) -> Vec<Finding> {
+    chunk.findings().filter(|it| it.anomaly().is_none()).collect()
+}
+
 fn lua53(code: &str) -> Vec<u8> {
-    Proto::new(code, &["a"]).lua53()
+    Proto { parameters: 8, ..Proto::new(code, &["a"]) }.lua53()
+}
+
+/// As in `lua53`, the main function's parameters fill its frame, so that all registers are set.
+fn luau(strings: &[&str], functions: &[&str]) -> Vec<u8> {
+    let mut bytes = assembly::luau(strings, functions);
+    let main = parse_as_stock(&bytes).main().offset();
+    bytes[main + 1] = bytes[main];
+    bytes
 }
 
 fn returning() -> Proto {
@@ -57,6 +70,9 @@ fn broken() -> Vec<(Rule, Vec<u8>)> {
         (Operand, with_operand(probe("luau6"), "GETIMPORT", "AUX", 1 << 30 | 9 << 20)),
         (Operand, with_operand(control("lua54"), "TFORCALL", "C", 0)),
         (Operand, lua53("CONCAT 0 2 1; RETURN 0 1")),
+        (Operand, lua53("EQ 2 0 1; JMP 0 0; RETURN 0 1")),
+        (Operand, with_operand(control("luajit"), "RET1", "D", 1)),
+        (Operand, with_code(probe("jit21"), "KSTR", 0, "KNIL 3 3")),
         (Register, lua53("MOVE 0 8; RETURN 0 1")),
         (Register, lua53("CALL 6 3 1; RETURN 0 1")),
         (Register, lua53("CALL 6 1 4; RETURN 0 1")),
@@ -81,16 +97,18 @@ fn broken() -> Vec<(Rule, Vec<u8>)> {
         (Capture, parent_of(Proto { upvalues: vec![[1, 8]], ..returning() }).lua53()),
         (Capture, parent_of(Proto { upvalues: vec![[0, 1]], ..returning() }).lua53()),
         (Capture, with_code(probe("51"), "CLOSURE", 1, "LOADK 0 0")),
-        (Capture, luau(&[], &["RETURN 0 1", "NEWCLOSURE 0 0; RETURN 0 1"])),
+        (Capture, luau(&[], &["RETURN 0 1", "NEWCLOSURE 0 0; NOP; RETURN 0 1"])),
         (Capture, luau(&[], &["RETURN 0 1", "NEWCLOSURE 0 0; CAPTURE 2 0; RETURN 0 1"])),
+        (Capture, luau(&[], &["RETURN 0 1", "NEWCLOSURE 0 0; CAPTURE 3 0; RETURN 0 1"])),
         (Capture, luau(&[], &["CAPTURE 0 0; RETURN 0 1"])),
         (JumpRange, lua53("JMP 0 1; RETURN 0 1")),
         (JumpRange, lua53("JMP 0 -2; RETURN 0 1")),
         (JumpRange, with_operand(control("luajit"), "LOOP", "J", 9999)),
-        (JumpTarget, luau(&[], &["JUMP 1; NEWTABLE 0 0 0; RETURN 0 1"])),
-        (JumpTarget, lua53("JMP 0 1; LOADKX 0; EXTRAARG 0; RETURN 0 1")),
-        (JumpTarget, with_code(probe("51"), "CLOSURE", -1, "JMP 1")),
-        (JumpTarget, lua53("JMP 0 1; CALL 1 1 0; RETURN 0 0")),
+        (JumpTarget, luau(&[], &["JUMPIF 0 1; NEWTABLE 0 0 0; RETURN 0 1"])),
+        (JumpTarget, lua53("TEST 0 0; JMP 0 1; LOADKX 0; EXTRAARG 0; RETURN 0 1")),
+        (JumpTarget, with_code(probe("51"), "CLOSURE", 2, "JMP -2")),
+        (JumpTarget, lua53("TEST 0 0; JMP 0 1; CALL 1 1 0; RETURN 0 0")),
+        (ExtraWord, luau(&[], &["JUMP 1; NEWTABLE 0 0 0; RETURN 0 1"])),
         (ExtraWord, lua53("LOADKX 0; MOVE 0 0; RETURN 0 1")),
         (ExtraWord, lua53("EXTRAARG 0; RETURN 0 1")),
         (ExtraWord, with_code(probe("54"), "NEWTABLE", 1, "MOVE 0 0")),
@@ -100,6 +118,12 @@ fn broken() -> Vec<(Rule, Vec<u8>)> {
         (Metamethod, with_code(operators("lua54"), "MMBIN", -1, "MOVE 0 0")),
         (MethodCall, luau(&["a"], &["NAMECALL 0 0 0 0; CALL 1 1 1; RETURN 0 1"])),
         (FastCall, luau(&[], &["FASTCALL 1 0; MOVE 0 0; RETURN 0 1"])),
+        (FastCall, sample("odd/fastcall-luau.luac")),
+        (FastCall, luau(&["assert"], &["FASTCALL 0 2; GETGLOBAL 0 0 0; CALL 0 1 1; RETURN 0 1"])),
+        (FastCall, luau(&["print"], &["FASTCALL 1 2; GETGLOBAL 0 0 0; CALL 0 1 1; RETURN 0 1"])),
+        (FastCall, luau(&["min"], &["FASTCALL 18 2; GETTABLEKS 1 0 0 0; CALL 1 1 1; RETURN 0 1"])),
+        (FastCall, luau(&[], &["FASTCALL1 1 0 2; MOVE 3 1; MOVE 2 1; CALL 2 2 1; RETURN 0 1"])),
+        (FastCall, luau(&[], &["FASTCALL 1 2; CALL 3 1 1; MOVE 2 1; CALL 2 1 1; RETURN 0 1"])),
         (Loop, lua53("FORPREP 0 0; RETURN 0 1")),
         (Loop, lua53("TFORCALL 0 1; TFORLOOP 3 -2; RETURN 0 1")),
         (Loop, with_operand(control("lua54"), "TFORPREP", "Bx", 0)),
@@ -112,13 +136,17 @@ fn broken() -> Vec<(Rule, Vec<u8>)> {
         (Vararg, with_operand(probe("54"), "RETURN", "C", 0)),
         (Vararg, with_code(probe("luau6"), "PREPVARARGS", 0, "NOP")),
         (Feedback, with_operand(operators("luau11"), "CALLFB", "AUX", 999)),
-        (FallOff, parent_of(Proto::new("MOVE 0 0", &[])).lua53()),
+        (FallOff, parent_of(Proto::new("LOADNIL 0 0", &[])).lua53()),
         (FallOff, parent_of(Proto::new("", &[])).lua53()),
         (Lines, Proto { lines: vec![1, 2], ..returning() }.lua53()),
         (Lines, with_byte(probe("54"), line_deltas, 0x80)),
         (Locals, Proto { locals: vec![("x", 0, 2)], ..returning() }.lua53()),
         (Locals, Proto { locals: vec![("x", 1, 0)], ..returning() }.lua53()),
         (Locals, Proto { locals: vec![("x", 1, 1), ("y", 0, 1)], ..returning() }.lua53()),
+        (UnsetRegister, Proto::new("MOVE 0 1; RETURN 0 1", &[]).lua53()),
+        (UnsetRegister, lua53("CALL 0 1 2; RETURN 1 2")),
+        (UnsetRegister, lua53("CALL 1 1 1; TEST 0 0; JMP 0 1; LOADK 1 0; RETURN 1 2")),
+        (Anomaly, sample("odd/varint-jit.luac")),
         (UpvalueNames, Proto { upvalue_names: vec!["a", "b"], ..returning() }.lua53()),
     ]
 }
@@ -131,15 +159,12 @@ fn each_fault_breaks_exactly_its_rule() {
             Rule::UnknownOpcodes => luachunk::parse(&bytes).unwrap(),
             _ => parse_as_stock(&bytes),
         };
-        let findings: Vec<_> = chunk.findings().collect();
-        if findings.iter().map(|it| it.rule()).ne([rule]) || chunk.verify() != Err(findings[0]) {
-            wrong.push(format!("case {index}, for {rule}: {findings:?}"));
-        }
-        // Chunks that are known to be stock take the verifier's fast route.
-        if let Some(stock) =
-            luachunk::parse(&bytes).ok().filter(|it| it.variant() == Variant::Stock)
+        let findings =
+            if rule == Rule::Anomaly { chunk.findings().collect() } else { faults(&chunk) };
+        if findings.iter().map(|it| it.rule()).ne([rule])
+            || chunk.verify().err() != chunk.findings().next()
         {
-            assert_eq!(stock.findings().collect::<Vec<_>>(), findings, "case {index}");
+            wrong.push(format!("case {index}, for {rule}: {findings:?}"));
         }
         covered.insert(rule);
     }
@@ -150,7 +175,7 @@ fn each_fault_breaks_exactly_its_rule() {
 #[test]
 fn the_last_register_and_constant_are_in_range() {
     let code = "MOVE 7 7; CALL 6 2 3; LOADNIL 0 7; SELF 6 7 256; LOADK 0 0; RETURN 6 3; RETURN 8 1";
-    assert_eq!(luachunk::parse(&lua53(code)).unwrap().verify(), Ok(()));
+    assert_eq!(faults(&parse_as_stock(&lua53(code))), []);
 }
 
 /// Luau's older compilers write such a shape when a function has over 65,536 constants.
@@ -171,7 +196,8 @@ fn a_table_shape_with_a_bad_key_is_a_fault_only_when_used() {
 fn findings_come_in_order_and_say_what_is_wrong() {
     let bytes = lua53("JMP 0 7; MOVE 0 9; LOADK 0 4; RETURN 0 1");
     let chunk = parse_as_stock(&bytes);
-    let found: Vec<_> = chunk.findings().map(|it| (it.pc().map(Pc::get), it.to_string())).collect();
+    let found: Vec<_> =
+        faults(&chunk).iter().map(|it| (it.pc().map(Pc::get), it.to_string())).collect();
     let expected = [
         "JMP goes to pc 8, outside the function",
         "MOVE reaches register 9, but the frame has 8",

@@ -177,6 +177,7 @@ impl Walk<'_, '_, '_> {
             Source::Boolean(true) => Value::TRUE,
             Source::Integer(number) => Value::small(number, self.dialect.format == Format::Luau),
             Source::Float(number) => Value::small(number, true),
+            Source::Forged | Source::Opaque(_) => Value::UNKNOWN,
         }
     }
 

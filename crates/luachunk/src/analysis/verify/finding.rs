@@ -3,109 +3,26 @@
 use core::fmt;
 
 use format_core::opcode::Wants;
+use format_core::semantics::Builtin;
 
-use crate::{FunctionId, Opcode, Pc};
-
-macro_rules! rules {
-    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
-        /// A rule of the verifier.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
-        pub enum Rule {
-            $($(#[$doc])* $variant,)*
-        }
-
-        impl Rule {
-            /// Every rule.
-            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
-
-            /// The stable name, such as `jump-target`.
-            pub const fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
-        }
-    };
-}
-
-rules! {
-    /// The numbering of the opcodes is known. If it is not, nothing else is checked.
-    UnknownOpcodes = "unknown-opcodes",
-    /// The version has the opcode, and it is not one that only a running VM makes.
-    Opcode = "opcode",
-    /// An operand that is a count, a kind or a path has a possible value.
-    Operand = "operand",
-    /// Registers and ranges of registers lie inside the frame.
-    Register = "register",
-    /// The parameters fit in the frame.
-    Parameters = "parameters",
-    /// The function has the constant.
-    Constant = "constant",
-    /// The constant is of the kind that its user needs.
-    ConstantKind = "constant-kind",
-    /// The function has the upvalue.
-    Upvalue = "upvalue",
-    /// The function has the child.
-    Child = "child",
-    /// Each upvalue of a closure captures something that exists, and no capture stands alone.
-    Capture = "capture",
-    /// A jump stays inside the function.
-    JumpRange = "jump-range",
-    /// A jump lands on an instruction, and not on a word that belongs to the one before.
-    JumpTarget = "jump-target",
-    /// An instruction has its AUX word, data word or `EXTRAARG`, and no `EXTRAARG` stands alone.
-    ExtraWord = "extra-word",
-    /// A test is followed by its jump.
-    TestJump = "test-jump",
-    /// Arithmetic is followed by its `MMBIN`, and no `MMBIN` stands alone.
-    Metamethod = "metamethod",
-    /// Luau's `NAMECALL` is followed by its call.
-    MethodCall = "method-call",
-    /// Luau's fast call points to the call that it stands in for.
-    FastCall = "fast-call",
-    /// The instructions of a `for` loop match.
-    Loop = "loop",
-    /// An open run of values is made just before it is used.
-    OpenValues = "open-values",
-    /// The handling of `...` agrees with the function's header.
-    Vararg = "vararg",
-    /// Luau's feedback slot exists and is of the right kind.
-    Feedback = "feedback",
-    /// Control cannot run past the last instruction.
-    FallOff = "fall-off",
-    /// There is a line for every word, or none.
-    Lines = "lines",
-    /// Each local variable lies inside the code and the frame.
-    Locals = "locals",
-    /// There is a name for every upvalue, or none.
-    UpvalueNames = "upvalue-names",
-}
-
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
+use super::Rule;
+use crate::{Anomaly, FunctionId, Opcode, Pc};
 
 /// One way in which a chunk is unsound. It prints as a sentence that leaves out function and pc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Finding {
-    function: FunctionId,
-    instruction: Option<(Pc, Opcode)>,
-    fault: Fault,
+    pub(super) function: FunctionId,
+    pub(super) instruction: Option<(Pc, Opcode)>,
+    pub(super) is_live: bool,
+    pub(super) fault: Fault,
 }
 
 impl Finding {
-    pub(super) fn new(
-        function: FunctionId,
-        instruction: Option<(Pc, Opcode)>,
-        fault: Fault,
-    ) -> Self {
-        Self { function, instruction, fault }
+    pub(super) fn of_chunk(main: FunctionId, fault: Fault) -> Self {
+        Self { function: main, instruction: None, is_live: true, fault }
     }
 
-    /// The function at fault.
+    /// The function at fault. For an anomaly, it is the main function.
     pub fn function(&self) -> FunctionId {
         self.function
     }
@@ -113,6 +30,17 @@ impl Finding {
     /// The instruction at fault, unless the finding is about the function's header or tables.
     pub fn pc(&self) -> Option<Pc> {
         self.instruction.map(|(pc, _)| pc)
+    }
+
+    /// Whether the instruction at fault can run: a path leads to it, in a function that is the main
+    /// one or is made by code that can run. It is `None` if the finding is about no instruction.
+    pub fn is_reachable(&self) -> Option<bool> {
+        self.instruction.map(|_| self.is_live)
+    }
+
+    /// The anomaly, if the rule is [`Rule::Anomaly`].
+    pub fn anomaly(&self) -> Option<Anomaly> {
+        if let Fault::Anomaly(anomaly) = self.fault { Some(anomaly) } else { None }
     }
 
     /// The rule that is broken.
@@ -126,6 +54,9 @@ impl Finding {
             Fault::Outside(_) => Rule::JumpRange,
             Fault::Inside(_) => Rule::JumpTarget,
             Fault::Local(..) => Rule::Locals,
+            Fault::Unset(_) => Rule::UnsetRegister,
+            Fault::OtherBuiltin(_) => Rule::FastCall,
+            Fault::Anomaly(_) => Rule::Anomaly,
         }
     }
 }
@@ -161,13 +92,16 @@ pub(super) enum Fault {
     Outside(i32),
     Inside(i32),
     Local(u32, &'static str),
+    Unset(u32),
+    OtherBuiltin(Builtin),
+    Anomaly(Anomaly),
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.instruction {
             Some((_, opcode)) => write!(f, "{opcode} ")?,
-            None if self.fault == Fault::UnknownOpcodes => {}
+            None if matches!(self.fault, Fault::UnknownOpcodes | Fault::Anomaly(_)) => {}
             None => f.write_str("the function ")?,
         }
         match self.fault {
@@ -203,6 +137,16 @@ impl fmt::Display for Finding {
                 write!(f, "goes to pc {target}, which belongs to the instruction before it")
             }
             Fault::Local(index, text) => write!(f, "has a local, number {index}, that {text}"),
+            Fault::Unset(register) => write!(
+                f,
+                "reads register {register}, which is not set; if the build swaps opcodes, \
+                 `luachunk opcodes` can tell which"
+            ),
+            Fault::OtherBuiltin(builtin) => {
+                let name = builtin.names().map_or("?", |names| names[0]);
+                write!(f, "runs {name}, but the code that it stands in for calls something else")
+            }
+            Fault::Anomaly(anomaly) => anomaly.fmt(f),
         }
     }
 }

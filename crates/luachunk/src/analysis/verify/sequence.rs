@@ -1,34 +1,26 @@
-//! The checks that span a function: loops, `...`, jumps and the function's end.
+//! The checks that span a function: loops, and the handling of `...`.
 
-use format_core::semantics::{Flow, Operation};
+use format_core::opcode::Form;
+use format_core::semantics::Operation;
 
-use super::Verifier;
-use super::finding::{Fault, Rule};
-use super::pairs::Owed;
+use super::Rule;
+use super::verifier::{Mark, Verifier};
 use crate::{Format, Instruction, Pc};
 
 impl Verifier<'_, '_> {
-    pub(super) fn fast_call(&mut self, pc: Pc, call: i32) {
-        let holds =
-            matches!(self.at(call).map(Instruction::operation), Some(Operation::Call { .. }));
-        self.require(holds, pc, Fault::Plain(Rule::FastCall, "does not point to a call"));
-        self.jumps.push((pc, call));
-    }
-
     /// The VMs go from the start of a loop to its other instruction without looking at it.
-    pub(super) fn loop_entry(&mut self, pc: Pc, entry: Operation) {
-        let other = |pc| self.at(pc).map(Instruction::operation);
-        let holds = match entry {
+    pub(super) fn loop_entry(&mut self, pc: Pc, entry: &Operation) {
+        let other = |pc: i32| self.at(pc as u32).map(Instruction::operation);
+        let holds = match *entry {
+            // Luau threads these jumps on through others, and needs nothing of their targets.
+            _ if self.dialect.format == Format::Luau => true,
             Operation::ForEnter { state, target } => other(target).is_none_or(
                 |other| matches!(other, Operation::ForLoop { state: same, .. } if same == state),
             ),
-            // Luau threads this jump on through others, and needs nothing of its target.
-            Operation::ForCheck { state, target } if self.dialect.format != Format::Luau => {
-                other(target - 1).is_none_or(|other| {
-                    matches!(other, Operation::ForLoop { state: same, .. } if same.variable == state.variable)
-                })
-            }
-            Operation::IterateEnter { first, target, .. } if self.dialect.format != Format::Luau => {
+            Operation::ForCheck { state, target } => other(target - 1).is_none_or(|other| {
+                matches!(other, Operation::ForLoop { state: same, .. } if same.variable == state.variable)
+            }),
+            Operation::IterateEnter { first, target, .. } => {
                 other(target).is_none_or(|other| match other {
                     Operation::IterateCall(step) | Operation::Iterate { step, .. } => {
                         step.function == first
@@ -38,29 +30,45 @@ impl Verifier<'_, '_> {
             }
             _ => true,
         };
-        self.require(holds, pc, Fault::Plain(Rule::Loop, "does not lead to the end of its loop"));
+        self.require(holds, pc, Rule::Loop, "does not lead to the end of its loop");
     }
 
     /// Whether the function must move its frame past the `...` with its first instruction.
     fn prepares_varargs(&self) -> bool {
-        self.function.is_vararg()
-            && (self.dialect.lua >= 0x54 || self.dialect.format == Format::Luau)
+        (self.dialect.lua >= 0x54 || self.dialect.format == Format::Luau)
+            && self.function.is_vararg()
+    }
+
+    pub(super) fn first_instruction(&mut self) {
+        if self.prepares_varargs()
+            && let Some(first) = self.at(0)
+        {
+            let holds = !first.info().is_known()
+                || matches!(first.operation(), Operation::PrepareVarargs { .. });
+            let text = "starts a vararg function without preparing it";
+            self.require(holds, first.pc(), Rule::Vararg, text);
+            self.flag(0, Mark::INNER);
+        }
     }
 
     pub(super) fn prepare_varargs(&mut self, pc: Pc, parameters: Option<u32>) {
         let counts = parameters.is_none_or(|count| count == self.function.parameter_count());
         let text = "is not the start of a vararg function with that many parameters";
-        let holds = self.prepares_varargs() && pc.get() == 0 && counts;
-        self.require(holds, pc, Fault::Plain(Rule::Vararg, text));
+        self.require(self.prepares_varargs() && pc.get() == 0 && counts, pc, Rule::Vararg, text);
     }
 
-    pub(super) fn varargs(&mut self, pc: Pc, table: Option<u32>) {
+    pub(super) fn varargs(&mut self, instruction: Instruction, table: Option<u32>) {
         let holds = self.function.is_vararg()
-            && (self.dialect.lua < 0x55 || self.hides_varargs() == table.is_none());
+            && match self.dialect.format {
+                // It finds them by its own count of the parameters.
+                Format::LuaJit => instruction.c() == self.function.parameter_count(),
+                _ => self.dialect.lua < 0x55 || self.hides_varargs() == table.is_none(),
+            };
         self.require(
             holds,
-            pc,
-            Fault::Plain(Rule::Vararg, "reads a `...` that the function lacks"),
+            instruction.pc(),
+            Rule::Vararg,
+            "reads a `...` that the function lacks",
         );
     }
 
@@ -74,56 +82,19 @@ impl Verifier<'_, '_> {
     }
 
     /// From Lua 5.4 on, the C of a return or tail call says how far to move the frame back.
-    pub(super) fn frame_shift(&self) -> Option<u32> {
-        let shift = || if self.hides_varargs() { self.function.parameter_count() + 1 } else { 0 };
-        (self.dialect.lua >= 0x54).then(shift)
+    pub(super) fn frame_shift(&self) -> u32 {
+        let is_moved = self.dialect.lua >= 0x54 && self.hides_varargs();
+        if is_moved { self.function.parameter_count() + 1 } else { 0 }
     }
 
-    #[inline(always)]
     pub(super) fn leaving(&mut self, instruction: Instruction) {
-        let holds = self.frame_shift.is_none_or(|it| instruction.operand_value(2) == it.into());
-        let fault = Fault::Plain(Rule::Vararg, "restores the frame of another kind of function");
-        self.require(holds, instruction.pc(), fault);
-    }
-
-    pub(super) fn ending(&mut self, last: Option<Instruction>) {
-        let Some(last) = last else {
-            return self.report(None, Fault::Plain(Rule::FallOff, "has no code"));
-        };
-        let (pc, info) = (last.pc(), last.info());
-        if self.owed != Owed::NOTHING {
-            self.unpaid();
-        }
-        let lacks_aux =
-            info.owns_next_word && info.reads_next_word(last.word()) && last.aux().is_none();
-        self.require(!lacks_aux, pc, Fault::Plain(Rule::ExtraWord, "lacks its second word"));
-        let stops = matches!(last.operation().flow(), Flow::Exit | Flow::Jump(_));
-        let fault = Fault::Plain(Rule::FallOff, "lets control run past the end of the function");
-        self.require(stops || lacks_aux || !info.is_known(), pc, fault);
-
-        if self.prepares_varargs() {
-            let first = self.at(0).map(Instruction::operation);
-            let holds =
-                matches!(first, Some(Operation::PrepareVarargs { .. } | Operation::Unknown));
-            let fault = Fault::Plain(Rule::Vararg, "starts a vararg function without preparing it");
-            self.require(holds, Pc::new(0), fault);
-            self.is_inner[0] = true;
-        }
-    }
-
-    pub(super) fn landings(&mut self) {
-        let words = self.function.word_count() as usize;
-        let landings = &self.is_inner[..words];
-        if self.jumps.iter().all(|jump| landings.get(jump.1 as usize) == Some(&false)) {
-            return;
-        }
-        for index in 0..self.jumps.len() {
-            let (pc, target) = self.jumps[index];
-            match self.is_inner[..words].get(target as usize) {
-                Some(false) => {}
-                Some(true) => self.report(Some(pc), Fault::Inside(target)),
-                None => self.report(Some(pc), Fault::Outside(target)),
-            }
+        let (pc, check) = (instruction.pc(), &instruction.info().check);
+        if self.dialect.lua >= 0x54 {
+            let holds = instruction.operand_value(2) == self.frame_shift.into();
+            self.require(holds, pc, Rule::Vararg, "restores the frame of another kind of function");
+        } else if check.form == Form::Return {
+            let holds = check.numbers[1].value(instruction.word()) == 0;
+            self.require(holds, pc, Rule::Operand, "has a count that is not that of its opcode");
         }
     }
 }

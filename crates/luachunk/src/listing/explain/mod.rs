@@ -102,7 +102,7 @@ impl Line<'_, '_, '_> {
             TailCall { function, first_argument, arguments, .. } => {
                 self.str("return ").call(function, first_argument, arguments)
             }
-            FastCall { call, arguments } => self.fast_call(call, arguments),
+            FastCall { call, arguments, .. } => self.fast_call(call, arguments),
             Return { first, count } => self.return_values(first, count),
             ForEnter { state, target } => self.begin_for(state).str("; ").goto(target),
             ForCheck { state, target } => {

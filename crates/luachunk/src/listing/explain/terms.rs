@@ -128,7 +128,7 @@ impl<'a> Line<'_, '_, 'a> {
 
     pub(super) fn value(&mut self, source: Source) -> &mut Self {
         match source {
-            Source::Register(register) => self.register(register),
+            Source::Register(register) | Source::Opaque(register) => self.register(register),
             Source::Constant(index) => self.constant(index),
             Source::Upvalue(index) => self.upvalue(index),
             Source::Nil => self.literal(Constant::Nil),
@@ -136,6 +136,7 @@ impl<'a> Line<'_, '_, 'a> {
             Source::Integer(value) => self.int(value),
             Source::Float(value) => self.int(value).str(".0"),
             Source::Globals => self.str("_ENV"),
+            Source::Forged => self.str("?"),
         }
     }
 

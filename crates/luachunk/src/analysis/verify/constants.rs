@@ -1,0 +1,179 @@
+//! What a function's operands can name: its registers, upvalues and constants, in one table.
+
+use alloc::vec::Vec;
+
+use format_core::opcode::{Domain, Entry, Wants};
+
+use super::verifier::Verifier;
+use crate::Function;
+
+/// The entries of the registers, in a function without upvalues.
+static REGISTERS: [u32; Entry::FIRST_CONSTANT] = {
+    let (mut entries, mut value) = ([0; Entry::FIRST_CONSTANT], 0);
+    while value < entries.len() as u32 {
+        entries[value as usize] = (value + 1)
+            | Entry::NO_UPVALUE
+            | outside(Domain::Flag, value)
+            | outside(Domain::Primitive, value)
+            | outside(Domain::Event, value);
+        value += 1;
+    }
+    entries
+};
+
+const fn outside(domain: Domain, value: u32) -> u32 {
+    if domain.has(value) { 0 } else { Entry::outside(domain) }
+}
+
+/// The entry of a constant of this kind.
+const fn only(wants: Wants) -> u32 {
+    !(Entry::HEIGHT | Entry::FAR | Entry::not(Wants::Any) | Entry::not(wants))
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Names<'a> {
+    /// As [`Entry`] lays them out. LuaJIT's object and number of one operand share an entry.
+    pub(super) entries: Vec<u32>,
+    upvalues: usize,
+    pub(super) constants: u32,
+    /// For each constant of Luau, its path if it is an import, and its text if it is a string.
+    pub(super) luau: Vec<(u32, &'a [u8])>,
+    #[cfg(feature = "luau")]
+    pub(super) slots: Vec<format_luau::FeedbackSlot>,
+}
+
+impl Names<'_> {
+    pub(super) fn new() -> Self {
+        let mut entries = Vec::with_capacity(2 * REGISTERS.len());
+        entries.extend_from_slice(&REGISTERS);
+        Self {
+            entries,
+            upvalues: 0,
+            constants: 0,
+            luau: Vec::new(),
+            #[cfg(feature = "luau")]
+            slots: Vec::new(),
+        }
+    }
+
+    /// Whether an operand with this value names a constant of the kind.
+    pub(super) fn is(&self, value: u32, wants: Wants) -> bool {
+        let entry = self.entries[Entry::FIRST_CONSTANT..].get(value as usize);
+        entry.is_some_and(|entry| entry & Entry::not(wants) == 0)
+    }
+
+    fn set_upvalues(&mut self, count: usize) {
+        let before = core::mem::replace(&mut self.upvalues, count);
+        for entry in &mut self.entries[before.min(count)..before.max(count)] {
+            *entry ^= Entry::NO_UPVALUE;
+        }
+    }
+}
+
+impl<'c, 'a> Verifier<'c, 'a> {
+    pub(super) fn load_names(&mut self) {
+        self.names.entries.truncate(Entry::FIRST_CONSTANT);
+        self.names.set_upvalues((self.upvalues as usize).min(Entry::FIRST_CONSTANT));
+        match self.function {
+            #[cfg(feature = "lua5x")]
+            Function::Lua(function) => self.load_lua(function),
+            #[cfg(feature = "luajit")]
+            Function::LuaJit(function) => self.load_luajit(function),
+            #[cfg(feature = "luau")]
+            Function::Luau(function) => self.load_luau(function),
+            #[allow(unreachable_patterns)]
+            _ => {}
+        }
+        let constants = &mut self.names.entries[Entry::FIRST_CONSTANT..];
+        self.names.constants = constants.len() as u32;
+        constants.iter_mut().skip(1 << 15).for_each(|entry| *entry |= Entry::FAR);
+    }
+
+    #[cfg(feature = "lua5x")]
+    fn load_lua(&mut self, function: format_lua5x::Function<'c, 'a>) {
+        use format_lua5x::Constant;
+
+        let (constants, entries) = (function.constants(), &mut self.names.entries);
+        entries.resize(Entry::FIRST_CONSTANT + constants.len(), only(Wants::String));
+        for (entry, constant) in entries[Entry::FIRST_CONSTANT..].iter_mut().zip(constants) {
+            *entry = match constant {
+                Constant::String(_) => continue,
+                Constant::Float(_) | Constant::LongDouble(_) => only(Wants::Number),
+                Constant::Integer(_) => only(Wants::Number) & only(Wants::Integer),
+                _ => only(Wants::Any),
+            };
+        }
+    }
+
+    /// Operands count the objects from the last, and the numbers from the first.
+    #[cfg(feature = "luajit")]
+    fn load_luajit(&mut self, function: format_luajit::Function<'c, 'a>) {
+        use format_luajit::Constant;
+
+        let (constants, entries) = (function.constants(), &mut self.names.entries);
+        let (count, mut objects) = (constants.len(), 0);
+        entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::Any));
+        let entries = &mut entries[Entry::FIRST_CONSTANT..];
+        for (entry, constant) in entries.iter_mut().zip(constants) {
+            *entry = match constant {
+                Constant::String(_) => only(Wants::String),
+                Constant::Function(_) => only(Wants::Function),
+                Constant::Table(_) => only(Wants::Table),
+                Constant::Integer(_) | Constant::Float(_) => break,
+                _ => only(Wants::CData),
+            };
+            objects += 1;
+        }
+        entries[..objects].reverse();
+        entries[..count - objects].iter_mut().for_each(|entry| *entry &= only(Wants::Number));
+    }
+
+    /// The loader builds each constant from those that it has read so far. A bad table or import
+    /// harms only its user: compilers up to version 5 leave unused tables with keys cut to 16 bits.
+    #[cfg(feature = "luau")]
+    fn load_luau(&mut self, function: format_luau::Function<'c, 'a>) {
+        use format_luau::{Constant, TableEntry};
+
+        use super::finding::Fault;
+        use crate::ConstantIndex;
+
+        let constants = function.constants();
+        self.names.entries.resize(Entry::FIRST_CONSTANT + constants.len(), only(Wants::Any));
+        self.names.luau.clear();
+        self.names.luau.resize(constants.len(), (0, &[]));
+        for (index, constant) in constants.enumerate() {
+            let is_name = |name: ConstantIndex| self.names.is(name.get(), Wants::String);
+            let is_entry = |entry: TableEntry| {
+                is_name(entry.key()) && entry.value().is_none_or(|value| value.index() < index)
+            };
+            self.names.entries[Entry::FIRST_CONSTANT + index] = match constant {
+                Constant::String(text) => {
+                    self.names.luau[index].1 = text.as_bytes();
+                    only(Wants::String)
+                }
+                Constant::Float(_) => only(Wants::Number),
+                Constant::Import(import) if import.names().all(is_name) => {
+                    self.names.luau[index].0 = import.packed();
+                    only(Wants::Import)
+                }
+                Constant::Table(shape) if shape.entries().all(is_entry) => only(Wants::Table),
+                Constant::Function(id) => {
+                    self.prototypes.note_constant(index as u32, id);
+                    only(Wants::Function)
+                }
+                // The loader itself takes the names of a class on trust.
+                Constant::Class(shape) => {
+                    let names = [shape.name()].into_iter().chain(shape.fields());
+                    if let Some(member) = names.chain(shape.methods()).find(|&it| !is_name(it)) {
+                        let (constant, member) = (index as u32, member.get());
+                        self.report(None, Fault::Member { constant, member });
+                    }
+                    only(Wants::Class)
+                }
+                _ => continue,
+            };
+        }
+        self.names.slots.clear();
+        self.names.slots.extend(function.feedback_slots());
+    }
+}
