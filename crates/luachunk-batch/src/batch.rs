@@ -10,11 +10,13 @@ use std::time::Duration;
 use luachunk::{Chunk, Error};
 use serde::Serialize;
 
+use crate::input::{Buffer, Input, Source, Tail};
 use crate::origin::Origin;
-use crate::read::{self, Buffer, Found, Input, Source, Tail};
 use crate::reading::Reading;
 use crate::refusal::{Outcome, Refusal};
 use crate::run::{Entry, Event, Output, Pool, Root, Run, Walk};
+use crate::unpack;
+use crate::verdict::{self, Found, Verdict};
 
 /// A kind of row, with the options for making it. Only this crate implements it.
 pub trait Task: Sized + Send + Sync + 'static {
@@ -146,7 +148,7 @@ impl Loaded {
         &self.origin
     }
 
-    /// The file from its start, at least to the end of the chunk.
+    /// The file from its start, at least to the end of the chunk, and [unmasked](luachunk::unmask).
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -230,40 +232,39 @@ impl Batch {
     pub(crate) fn each_job(&self, within: Option<&Output>, work: OnJob) -> io::Result<Pool> {
         let reading = self.reading.clone();
         let open = move |entry: Entry, buffer: &mut Vec<u8>, out: &mut Output| {
-            let (Entry { origin, source, part }, reading) = (entry, &reading);
+            let (Entry { mut origin, source, part }, reading) = (entry, &reading);
+            let mut leaf = |origin: &Origin, input: Result<&mut Input<'_>, Refusal>| {
+                out.check_wanted()?;
+                out.summary.members += u64::from(!origin.wrappers.is_empty());
+                work(Job { origin, input, part: part.clone(), reading }, out)
+            };
             let done = source.unwrap_or_else(|| Source::open(&origin)).and_then(|source| {
-                source.read_from(part.start, buffer, |input| {
-                    work(
-                        Job { origin: &origin, input: Ok(input), part: part.clone(), reading },
-                        out,
-                    )
+                source.read_from(part.start, buffer, |input| match reading.unpack {
+                    true => unpack::each_leaf(&mut origin, input, reading, None, &mut leaf),
+                    false => leaf(&origin, Ok(input)),
                 })
             });
-            done.unwrap_or_else(|error| {
-                work(Job { origin: &origin, input: Err(error.into()), part, reading }, out)
-            })
+            done.unwrap_or_else(|error| leaf(&origin, Err(error.into())))
         };
         Pool::start(self.walk.clone(), self.jobs(), within, Arc::new(open))
     }
 }
 
 fn judging(tail: Tail, work: OnVerdict) -> OnJob {
-    Box::new(move |Job { origin, mut input, reading, .. }, out| {
-        let lent = match &mut input {
-            Ok(input) => Ok(&mut **input),
-            Err(refusal) => {
-                out.summary.count_refusal(refusal);
-                return work(origin, Err(refusal), out);
-            }
-        };
-        let done = read::judge(origin, lent, reading, tail, &mut |verdict| {
+    Box::new(move |Job { origin, input, reading, .. }, out| {
+        let mut report = |verdict: Verdict<'_>| {
             match &verdict {
                 Ok(found) => out.summary.count_chunk(found.chunk()),
                 Err(refusal) => out.summary.count_refusal(refusal),
             }
             work(origin, verdict.as_ref().copied(), out)
-        });
-        out.summary.bytes += input.map_or(0, |input| input.bytes().len() as u64);
+        };
+        let input = match input {
+            Ok(input) => input,
+            Err(refusal) => return report(Err(refusal)),
+        };
+        let done = verdict::judge(origin, input, reading, tail, &mut report);
+        out.summary.bytes += input.bytes().len() as u64;
         done
     })
 }

@@ -9,6 +9,9 @@ pub struct Reading {
     version: Option<Version>,
     map: Option<OpcodeMap>,
     pub(crate) max_size: Option<usize>,
+    pub(crate) unpack: bool,
+    pub(crate) xxtea_keys: Vec<Vec<u8>>,
+    pub(crate) max_expanded: Option<u64>,
 }
 
 impl Reading {
@@ -39,6 +42,27 @@ impl Reading {
     #[must_use]
     pub fn with_max_size(self, bytes: usize) -> Self {
         Self { max_size: Some(bytes), ..self }
+    }
+
+    /// Opens wrappers, one inside another: ZIP, gzip, `.pdz`, `.car`, Cocos2d-x's XXTEA, and a
+    /// chunk written as base64, hex or Lua escapes. Each member then counts as a file.
+    #[must_use]
+    pub fn with_unpack(self, unpack: bool) -> Self {
+        Self { unpack, ..self }
+    }
+
+    /// Adds a key to try on XXTEA before the default one, and turns unpacking on.
+    #[must_use]
+    pub fn with_xxtea_key(mut self, key: impl Into<Vec<u8>>) -> Self {
+        self.xxtea_keys.push(key.into());
+        self.with_unpack(true)
+    }
+
+    /// Lets the wrappers in one file expand to this many bytes, instead of 256 MiB and 64 times
+    /// the file's size.
+    #[must_use]
+    pub fn with_max_expanded(self, bytes: u64) -> Self {
+        Self { max_expanded: Some(bytes), ..self }
     }
 
     pub(crate) fn limits(&self) -> Limits {

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::json::{Bytes, Text};
 use crate::origin::Origin;
+use crate::wrapper::{Fault, Wrapper};
 
 /// How a batch went: the worst of its files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,69 +35,83 @@ pub struct Refusal(pub(crate) Cause);
 
 #[derive(Debug)]
 pub(crate) enum Cause {
-    Content(Error),
-    /// Binary data under a script's name, with its first bytes.
-    Encrypted(Error, Vec<u8>),
+    Content(Error, Hint),
+    Wrapper(Fault),
     Unreadable(io::Error),
+    /// A wrapper did not give the one chunk that was asked for.
+    NoChoice(Outcome, String),
+}
+
+/// What is known of a file beyond the parser's error.
+#[derive(Debug)]
+pub(crate) enum Hint {
+    None,
+    /// Binary data under a script's name, with its first bytes.
+    Encrypted {
+        prefix: Vec<u8>,
+        keys_were_tried: bool,
+    },
+    /// Text that was decrypted.
+    Source,
+    Shut(Wrapper),
+    Empty(Wrapper),
 }
 
 impl Refusal {
-    /// `head` is the start of the file that the parser refused.
-    pub(crate) fn new(error: Error, origin: &Origin, head: &[u8]) -> Self {
-        const PREFIX: usize = 32;
-        let is_noise = matches!(error.kind(), ErrorKind::Unrecognized | ErrorKind::Xxtea);
-        Self(if is_noise && is_named_like_lua(origin) {
-            Cause::Encrypted(error, head[..head.len().min(PREFIX)].to_vec())
-        } else {
-            Cause::Content(error)
-        })
-    }
-
     /// The `status` of its row: `not-bytecode`, `unsupported`, `damaged` or `unreadable`.
     pub fn status(&self) -> &'static str {
         self.content_status().map_or("unreadable", Status::name)
     }
 
     fn content_status(&self) -> Option<Status> {
-        self.error().map(Error::status)
+        match &self.0 {
+            Cause::Content(error, _) => Some(error.status()),
+            Cause::Wrapper(fault) => Some(fault.status),
+            Cause::Unreadable(_) | Cause::NoChoice(..) => None,
+        }
     }
 
     /// The parser's verdict, if it got to see the bytes.
     pub fn error(&self) -> Option<&Error> {
-        match &self.0 {
-            Cause::Content(error) | Cause::Encrypted(error, _) => Some(error),
-            Cause::Unreadable(_) => None,
-        }
+        if let Cause::Content(error, _) = &self.0 { Some(error) } else { None }
     }
 
-    /// The system's error, if the file is `unreadable`.
+    /// The system's error, if that is why the file is `unreadable`.
     pub fn io_error(&self) -> Option<&io::Error> {
         if let Cause::Unreadable(error) = &self.0 { Some(error) } else { None }
     }
 
     /// What it makes of a batch.
     pub fn outcome(&self) -> Outcome {
-        match self.content_status() {
-            Some(Status::NotBytecode) => Outcome::Success,
-            Some(_) => Outcome::BadChunk,
-            None => Outcome::UsageOrIo,
+        match (&self.0, self.content_status()) {
+            (Cause::NoChoice(outcome, _), _) => *outcome,
+            (_, Some(Status::NotBytecode)) => Outcome::Success,
+            (_, Some(_)) => Outcome::BadChunk,
+            (_, None) => Outcome::UsageOrIo,
         }
     }
 
-    /// Where the fault is, if the file is a chunk of some kind.
-    pub fn offset(&self) -> Option<usize> {
-        self.error().filter(|_| self.outcome() != Outcome::Success).map(Error::offset)
+    /// Where the fault is, in a chunk of some kind or in the wrapper that is at fault.
+    pub fn offset(&self) -> Option<u64> {
+        match &self.0 {
+            Cause::Content(error, _) if error.status() != Status::NotBytecode => {
+                Some(error.offset() as u64)
+            }
+            Cause::Wrapper(fault) => Some(fault.offset),
+            _ => None,
+        }
     }
 
     /// Whether the file is just some other file, with no sign that it hides a script.
     pub fn is_ordinary(&self) -> bool {
         use ErrorKind::{Empty, Text, Unrecognized};
-        matches!(&self.0, Cause::Content(it) if matches!(it.kind(), Empty | Text | Unrecognized))
+        let Cause::Content(error, Hint::None | Hint::Empty(_)) = &self.0 else { return false };
+        matches!(error.kind(), Empty | Text | Unrecognized)
     }
 
-    /// Whether it is binary data that is named like Lua.
+    /// Whether it is binary data that is named like Lua, or signed as XXTEA and fitted by no key.
     pub fn is_probably_encrypted(&self) -> bool {
-        matches!(self.0, Cause::Encrypted(..))
+        matches!(self.0, Cause::Content(_, Hint::Encrypted { .. }))
     }
 
     pub(crate) fn json<'r>(&'r self, origin: &'r Origin) -> RefusalJson<'r> {
@@ -113,6 +128,8 @@ impl Refusal {
 pub(crate) fn is_named_like_lua(origin: &Origin) -> bool {
     const ENDINGS: [&str; 7] = [".lua", ".luac", ".lub", ".lu", ".luau", ".ljbc", ".lua.bytes"];
     let name = if origin.names.is_empty() { origin.json_path().0 } else { &origin.names };
+    let is_inflated = origin.wrappers.contains(&Wrapper::Gzip.name());
+    let name = name.strip_suffix(b".gz").filter(|_| is_inflated).unwrap_or(name);
     ENDINGS.iter().any(|ending| {
         let start = name.len().saturating_sub(ending.len());
         name[start..].eq_ignore_ascii_case(ending.as_bytes())
@@ -121,19 +138,39 @@ pub(crate) fn is_named_like_lua(origin: &Origin) -> bool {
 
 impl From<io::Error> for Refusal {
     fn from(error: io::Error) -> Self {
-        Self(Cause::Unreadable(error))
+        Self(error.downcast().map_or_else(Cause::Unreadable, Cause::Wrapper))
     }
 }
 
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Cause::Encrypted(error, _) if error.status() == Status::NotBytecode => f.write_str(
-                "the file is named like Lua, but is binary data that starts no chunk; it is probably encrypted",
-            ),
-            Cause::Content(error) | Cause::Encrypted(error, _) => error.fmt(f),
+            Cause::Content(error, hint) => explain(error, hint, f),
+            Cause::Wrapper(fault) => fault.fmt(f),
             Cause::Unreadable(error) => write!(f, "the file cannot be read: {error}"),
+            Cause::NoChoice(_, message) => f.write_str(message),
         }
+    }
+}
+
+fn explain(error: &Error, hint: &Hint, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    const NOISE: &str =
+        "named like Lua but is binary data that starts no chunk, so it is probably encrypted";
+    const NO_KEY: &str = "no key fits; give the game's with --xxtea-key";
+    match hint {
+        Hint::None => write!(f, "{error}"),
+        Hint::Encrypted { .. } if error.kind() == ErrorKind::Xxtea => {
+            write!(f, "the file is {}, and {NO_KEY}", Wrapper::Xxtea)
+        }
+        Hint::Encrypted { keys_were_tried: true, .. } => {
+            write!(f, "the file is {NOISE}, and as XXTEA {NO_KEY}")
+        }
+        Hint::Encrypted { .. } => write!(f, "the file is {NOISE}"),
+        Hint::Source => f.write_str(
+            "the file is decrypted, and is plain text, such as Lua source, and not compiled",
+        ),
+        Hint::Shut(wrapper) => write!(f, "the file is {wrapper}, which --unpack opens"),
+        Hint::Empty(wrapper) => write!(f, "the file is {wrapper} that holds no files"),
     }
 }
 
@@ -147,5 +184,5 @@ pub(crate) struct RefusalJson<'r> {
     status: &'static str,
     message: Text<'r>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    error_offset: Option<usize>,
+    error_offset: Option<u64>,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use luachunk::{Chunk, Variant, Version};
 
-use crate::refusal::{Cause, Outcome, Refusal};
+use crate::refusal::{Cause, Hint, Outcome, Refusal};
 
 /// What a batch has read, and how it went.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,8 @@ pub struct Summary {
     pub(crate) skipped: u64,
     pub(crate) unsound: u64,
     pub(crate) outcome: Outcome,
+    pub(crate) members: u64,
+    pub(crate) shut: u64,
     anomalous: u64,
     chunks: BTreeMap<Version, u64>,
     refusals: Tally,
@@ -65,6 +67,16 @@ impl Summary {
     /// The files and buffers, whatever they were.
     pub fn files(&self) -> u64 {
         self.files
+    }
+
+    /// The files that were found inside wrappers.
+    pub fn members(&self) -> u64 {
+        self.members
+    }
+
+    /// The wrappers that were left shut, because [unpacking](crate::Reading::with_unpack) is off.
+    pub fn shut(&self) -> u64 {
+        self.shut
     }
 
     /// The bytes read, which for a large file that is no chunk are few.
@@ -134,9 +146,14 @@ impl Summary {
     pub(crate) fn count_refusal(&mut self, refusal: &Refusal) {
         self.refusals.add(refusal.status(), 1);
         self.outcome = self.outcome.max(refusal.outcome());
-        if let Cause::Encrypted(_, prefix) = &refusal.0 {
-            let key = prefix.first_chunk().map_or(0, |&bytes| u16::from_be_bytes(bytes));
-            self.encrypted.entry(key).or_default().add(prefix, 1);
+        match &refusal.0 {
+            Cause::Content(_, Hint::Encrypted { prefix, .. }) => {
+                let key = prefix.first_chunk().map_or(0, |&bytes| u16::from_be_bytes(bytes));
+                self.encrypted.entry(key).or_default().add(prefix, 1);
+            }
+            Cause::Content(_, Hint::Shut(_)) => self.shut += 1,
+            Cause::Content(_, Hint::Source) => self.counts.add("decrypted to source text", 1),
+            _ => {}
         }
     }
 
@@ -144,6 +161,8 @@ impl Summary {
         self.files += other.files;
         self.bytes += other.bytes;
         self.skipped += other.skipped;
+        self.members += other.members;
+        self.shut += other.shut;
         self.unsound += other.unsound;
         self.anomalous += other.anomalous;
         self.outcome = self.outcome.max(other.outcome);

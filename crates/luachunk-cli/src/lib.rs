@@ -32,6 +32,7 @@ const EXAMPLES: &str = "\
 Examples:
   luachunk scan firmware/                       Say what each file is
   luachunk calls --name 'os.*' firmware/        Find calls, with their arguments
+  luachunk strings --unpack game.apk            Look inside archives
   luachunk list --explain main.luac             Disassemble
   luachunk carve -o chunks/ flash.bin           Extract embedded chunks
   luachunk convert --stock in.luac -o out.luac  Undo a vendor's changes

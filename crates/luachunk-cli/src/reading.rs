@@ -1,5 +1,6 @@
 //! The options that say how chunks are read, which every command takes.
 
+use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -31,6 +32,18 @@ pub(crate) struct ReadingArgs {
     /// Refuse chunks larger than this, in bytes or with K, M or G [default: 1G; for carve, 32M]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<usize>,
+
+    /// Open wrappers: ZIP, APK, gzip, .pdz, .car, XXTEA, and chunks as base64, hex or Lua escapes
+    #[arg(short = 'z', long)]
+    unpack: bool,
+
+    /// Unpack, and try this Cocos2d-x key besides the default one. Repeatable
+    #[arg(long = "xxtea-key", value_name = "KEY", allow_hyphen_values = true)]
+    xxtea_keys: Vec<OsString>,
+
+    /// Let one file's wrappers expand to this size [default: 256M and 64 times the file's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_expanded: Option<usize>,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -52,9 +65,19 @@ fn parse_size(text: &str) -> Result<usize, &'static str> {
 }
 
 impl ReadingArgs {
+    pub(crate) fn unpacks(&self) -> bool {
+        self.unpack || !self.xxtea_keys.is_empty()
+    }
+
     /// Checks the options against each other and loads the opcode map.
     pub(crate) fn load(&self) -> Result<Reading, Failure> {
-        let mut reading = Reading::new();
+        let mut reading = Reading::new().with_unpack(self.unpacks());
+        for key in &self.xxtea_keys {
+            reading = reading.with_xxtea_key(key.as_encoded_bytes());
+        }
+        if let Some(size) = self.max_expanded {
+            reading = reading.with_max_expanded(size as u64);
+        }
         let map = self.opcode_map.as_deref().map(load_map).transpose()?;
         if let Some(map) = map.or_else(|| self.opcode_multiplier.clone()) {
             reading = reading.with_opcode_map(map);
@@ -73,11 +96,12 @@ impl ReadingArgs {
     pub(crate) fn with_chunk(
         &self,
         path: &Path,
+        member: Option<&OsStr>,
         tail: Tail,
         work: impl FnOnce(Found<'_>) -> Outcome,
     ) -> Outcome {
         self.load()?
-            .with_chunk(path, tail, work)
+            .with_member(path, member.map(OsStr::as_encoded_bytes), tail, work)
             .map_err(|refusal| Failure::at(path, refusal.outcome().max(Exit::BadChunk), refusal))?
     }
 }
@@ -109,18 +133,22 @@ pub(crate) struct OneFile {
     #[arg(value_name = "FILE")]
     pub path: PathBuf,
 
+    /// Unpack FILE, and take this member, as `scan --unpack` names it
+    #[arg(long, value_name = "NAME")]
+    member: Option<OsString>,
+
     #[command(flatten)]
-    pub reading: ReadingArgs,
+    reading: ReadingArgs,
 }
 
 impl OneFile {
     /// Gives `work` the chunk, and leaves what follows it unread.
     pub(crate) fn with_chunk(&self, work: impl FnOnce(Found<'_>) -> Outcome) -> Outcome {
-        self.reading.with_chunk(&self.path, Tail::Ignore, work)
+        self.reading.with_chunk(&self.path, self.member.as_deref(), Tail::Ignore, work)
     }
 
     /// Gives `work` the chunk, and counts what follows it.
     pub(crate) fn with_counted_tail(&self, work: impl FnOnce(Found<'_>) -> Outcome) -> Outcome {
-        self.reading.with_chunk(&self.path, Tail::Count, work)
+        self.reading.with_chunk(&self.path, self.member.as_deref(), Tail::Count, work)
     }
 }

@@ -27,6 +27,7 @@ pub(crate) fn text(summary: &Summary, elapsed: Duration) -> String {
             text += &format!("{count:>8} {words}\n");
         }
     };
+    line(summary.members(), "members of wrappers");
     let chunks = summary.chunks();
     let versions: Vec<_> = chunks.iter().map(|(version, n)| format!("{version}: {n}")).collect();
     line(chunks.iter().map(|(_, n)| n).sum(), &format!("ok ({})", versions.join(", ")));
@@ -34,6 +35,7 @@ pub(crate) fn text(summary: &Summary, elapsed: Duration) -> String {
     line(summary.unsound(), "of them unsound");
     summary.refusals().into_iter().for_each(|(status, count)| line(count, status));
     line(summary.encrypted(), &encrypted(summary));
+    line(summary.shut(), "wrappers left shut; --unpack opens them");
     summary.counts().into_iter().for_each(|(words, count)| line(count, words));
     line(summary.skipped(), "skipped (links, pipes and devices inside folders)");
     text
@@ -49,7 +51,7 @@ fn size(bytes: f64) -> String {
 }
 
 fn encrypted(summary: &Summary) -> String {
-    let mut words = String::from("named like Lua and probably encrypted");
+    let mut words = String::from("probably encrypted");
     for (prefix, files) in summary.encrypted_prefixes() {
         let share = if files == summary.encrypted() { "all".into() } else { files.to_string() };
         words += &format!("; {share} start with \"{}\"", prefix.escape_ascii());

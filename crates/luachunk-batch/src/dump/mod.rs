@@ -11,7 +11,7 @@ use serde::{Serialize, Serializer};
 
 use crate::facts::LayoutRow;
 use crate::json::{Array, Bytes};
-use crate::read::Found;
+use crate::verdict::Found;
 use context::Context;
 use function::FunctionRow;
 

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use crate::input::{Buffer, Source};
 use crate::origin::Origin;
-use crate::read::{Buffer, Source};
 
 /// What a batch was asked to read.
 #[derive(Clone, Debug)]

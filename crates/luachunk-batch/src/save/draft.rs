@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::text::Shown;
+
 /// Dropping it removes the file, unless it has been moved to its place.
 pub(crate) struct Draft {
     pub file: File,
@@ -67,4 +69,13 @@ impl Drop for Draft {
 pub(crate) fn holds(path: &Path, bytes: &[u8]) -> bool {
     fs::symlink_metadata(path).is_ok_and(|it| it.is_file() && it.len() == bytes.len() as u64)
         && fs::read(path).is_ok_and(|content| content == bytes)
+}
+
+/// Creates a folder to write to, and gives its canonical path.
+pub(crate) fn create_folder(path: &Path) -> io::Result<PathBuf> {
+    fs::create_dir_all(path).and_then(|()| path.canonicalize()).map_err(|error| at(path, error))
+}
+
+pub(super) fn at(path: &Path, error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{}: {error}", Shown::path(path)))
 }

@@ -1,8 +1,8 @@
 //! Chunks inside larger files.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::{fs, io};
 
 use luachunk::{Carved, Carver};
 use serde::{Serialize, Serializer};
@@ -13,8 +13,8 @@ use crate::json::Bytes;
 use crate::origin::Origin;
 use crate::refusal::{Outcome, Refusal};
 use crate::run::{Output, Pool};
-use crate::save::Folder;
-use crate::text::Shown;
+use crate::save::{Folder, create_folder};
+use crate::wrapper::Wrapper;
 
 /// A row for each chunk that is found anywhere in a file, and for each file that cannot be read.
 #[derive(Clone, Debug, Default)]
@@ -54,14 +54,9 @@ impl Task for Carve {
 
     fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool> {
         let mut batch = batch.clone();
-        if let Some(path) = &self.output {
-            let made = fs::create_dir_all(path).and_then(|()| path.canonicalize());
-            batch.walk.output = Some(made.map_err(|error| {
-                io::Error::new(error.kind(), format!("{}: {error}", Shown::path(path)))
-            })?);
-        }
-        // Threads share a large file, unless a part could start in the middle of a literal.
-        batch.walk.part_size = (!self.escaped).then_some(16 << 20);
+        batch.walk.output = self.output.as_deref().map(create_folder).transpose()?;
+        // Threads share a large file, unless a part could start inside a literal or a wrapper.
+        batch.walk.part_size = (!self.escaped && !batch.reading().unpack).then_some(16 << 20);
         let folder = self.output.clone().map(Folder::new).map(Mutex::new);
         let carving = Arc::new(Carving { task: self, show, folder });
         batch.each_job(None, Box::new(move |job, out| carving.search(job, out)))
@@ -85,6 +80,8 @@ impl Carving {
         let carver = Carver::new().with_options(options).with_luau(luau).with_escaped(escaped);
         let searched = input.and_then(|input| {
             let length = input.size();
+            let may_be_shut = !reading.unpack && part.start == 0;
+            out.summary.shut += u64::from(may_be_shut && Wrapper::signed(input.head()?).is_some());
             Ok(carver.carve_stream_until(input.reader(), part.end - part.start, |carved| {
                 let end = carved.offset() + carved.size() as u64;
                 let mut facts =

@@ -7,10 +7,11 @@ use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::facts::Facts;
+use crate::input::Tail;
 use crate::origin::Origin;
-use crate::read::{Found, Tail};
 use crate::refusal::Refusal;
 use crate::run::Pool;
+use crate::verdict::Found;
 
 /// A row for each file. The row lends its chunk, so this is also the way to run your own analysis.
 #[derive(Clone, Debug, Default)]

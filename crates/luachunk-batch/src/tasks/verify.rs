@@ -7,11 +7,12 @@ use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::facts::Anomalies;
+use crate::input::Tail;
 use crate::json::{Array, Bytes};
 use crate::origin::Origin;
-use crate::read::{Found, Tail};
 use crate::refusal::{Outcome, Refusal, RefusalJson};
 use crate::run::{Output, Pool};
+use crate::verdict::Found;
 
 /// A row for each file, with what the verifier finds in it.
 #[derive(Clone, Debug, Default)]

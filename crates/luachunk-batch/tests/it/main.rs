@@ -10,3 +10,4 @@ mod json;
 #[cfg(feature = "opcodes")]
 mod opcodes;
 mod runs;
+mod unpack;

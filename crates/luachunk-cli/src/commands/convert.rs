@@ -1,21 +1,18 @@
-use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
-
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use luachunk::ByteOrder;
 use luachunk::write::Conversion;
-use luachunk_batch::{Tail, convert};
 
-use crate::exit::{Exit, Failure, Outcome};
-use crate::reading::OneFile;
+use super::rewrite::Rewrite;
+use crate::exit::Outcome;
 
-/// Encode a chunk again, for another machine or for stock tools
+/// Encode chunks again, for another machine or for stock tools
 ///
 /// With no option the output equals the input. A value that does not fit the target is an error.
 /// Widths are in bytes and apply to PUC Lua. A first line and trailing bytes stay.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   luachunk convert --stock router.luac -o stock.luac           Undo a vendor's changes
+  luachunk convert --stock firmware/ -o stock/                 The same for a whole tree
   luachunk convert --endian big --size-t 4 a.luac -o ppc.luac  For a 32-bit big-endian device
   luachunk convert --integer 4 --number 4 a.luac -o small.luac For a LUA_32BITS build")]
 pub(crate) struct Convert {
@@ -90,40 +87,5 @@ impl Convert {
         to = self.number.map_or(to, |bytes| to.with_number_size(bytes));
         to = self.number_type.map_or(to, |integral| to.with_integral(integral));
         self.files.run(to)
-    }
-}
-
-/// The input and output of a command that writes a chunk.
-#[derive(Debug, clap::Args)]
-pub(super) struct Rewrite {
-    /// Where to write, which may be FILE itself, or - for standard output
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
-
-    #[command(flatten)]
-    input: OneFile,
-}
-
-impl Rewrite {
-    pub(super) fn run(&self, conversion: Conversion) -> Outcome {
-        let path = &self.input.path;
-        self.input.reading.with_chunk(path, Tail::Keep, |found| {
-            let converted = convert::encode(conversion, found)
-                .map_err(|error| Failure::at(path, Exit::BadChunk, error))?;
-            if self.output.as_os_str() != "-" {
-                convert::save(&self.output, &converted, path).map_err(|error| {
-                    let message = format!("cannot write: {error}");
-                    Failure::at(&self.output, Exit::UsageOrIo, message)
-                })?;
-                return Ok(Exit::Success);
-            }
-            let mut stdout = io::stdout().lock();
-            if stdout.is_terminal() {
-                return Err(Failure::usage("a chunk is binary; pipe it, or name a file after -o"));
-            }
-            stdout.write_all(&converted)?;
-            stdout.flush()?;
-            Ok(Exit::Success)
-        })
     }
 }

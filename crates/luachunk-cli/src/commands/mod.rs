@@ -12,6 +12,7 @@ mod imports;
 mod list;
 mod opcodes;
 mod pick;
+mod rewrite;
 mod scan;
 mod strings;
 mod strip;

@@ -1,6 +1,6 @@
 use luachunk::write::Conversion;
 
-use super::convert::Rewrite;
+use super::rewrite::Rewrite;
 use crate::exit::Outcome;
 
 /// Remove a chunk's debug data
@@ -10,6 +10,7 @@ use crate::exit::Outcome;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   luachunk strip main.luac -o small.luac
+  luachunk strip build/ -o release/        A whole tree
   luachunk strip main.luac -o main.luac    In place; a failure leaves the old file whole")]
 pub(crate) struct Strip {
     #[command(flatten)]

@@ -15,3 +15,5 @@ mod list;
 mod opcodes;
 mod scan;
 mod strings;
+mod trees;
+mod wild;

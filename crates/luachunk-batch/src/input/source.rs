@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::sync::Arc;
 
-use super::input::Input;
+use super::buffered::Input;
+use super::window::Window;
 use crate::origin::Origin;
 
 /// Bytes that stand in for a file.
@@ -59,16 +60,17 @@ impl Source {
                 if start > 0 {
                     shared.seek(SeekFrom::Start(start))?;
                 }
-                Input::new(&mut shared, size.map(|size| size.saturating_sub(start)), buffer)
+                let window = size.filter(|_| start == 0).map(|size| Window::of_file(file, size));
+                Input::new(&mut shared, size.map(|size| size.saturating_sub(start)), window, buffer)
             }
             Self::Stdin => {
                 stdin = io::stdin();
-                Input::new(&mut stdin, None, buffer)
+                Input::new(&mut stdin, None, None, buffer)
             }
             Self::Buffer(Buffer(whole)) => {
                 bytes = (**whole).as_ref();
-                let size = bytes.len() as u64;
-                Input::new(&mut bytes, Some(size), buffer)
+                let window = Window::of_bytes(bytes);
+                Input::new(&mut bytes, Some(window.len()), Some(window), buffer)
             }
         };
         Ok(work(&mut input))

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use luachunk::{Chunk, Error};
 
+use super::window::Window;
 use crate::reading::Reading;
 
 /// Most chunks fit in this, and nearly all other files show in it that they are none.
@@ -26,21 +27,30 @@ pub(crate) struct Input<'i> {
     stream: &'i mut dyn Read,
     /// Known from the start for a file, and for anything else once it ends.
     size: Option<u64>,
+    /// The same bytes, if they can be read in place.
+    window: Option<Window<'i>>,
     /// It stays initialised from one file to the next, so only `filled` bytes are this file's.
     buffer: &'i mut Vec<u8>,
     filled: usize,
+    first_block: usize,
 }
 
-/// The bytes that were read, what the parser made of them, and how many more there are.
+/// The bytes that were read, unmasked, what the parser made of them, and how many more there are.
 pub(crate) type Parsed<'p> = (&'p [u8], Result<&'p Chunk<'p>, Error>, Option<u64>);
 
 impl<'i> Input<'i> {
     pub(crate) fn new(
         stream: &'i mut dyn Read,
         size: Option<u64>,
+        window: Option<Window<'i>>,
         buffer: &'i mut Vec<u8>,
     ) -> Self {
-        Self { stream, size, buffer, filled: 0 }
+        Self { stream, size, window, buffer, filled: 0, first_block: FIRST_BLOCK }
+    }
+
+    /// For a member, whose bytes are dear to inflate and cheap to ask for again.
+    pub(crate) fn with_small_start(self) -> Self {
+        Self { first_block: FIRST_BLOCK / 8, ..self }
     }
 
     pub(crate) fn size(&self) -> Option<u64> {
@@ -50,6 +60,32 @@ impl<'i> Input<'i> {
     /// What has been read so far.
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.buffer[..self.filled]
+    }
+
+    /// Whether that is all of it.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.size == Some(self.filled as u64)
+    }
+
+    /// Reads the first block.
+    pub(crate) fn head(&mut self) -> io::Result<&[u8]> {
+        self.fill(self.first_block).map(|()| self.bytes())
+    }
+
+    /// Reads all of it, unless it has more than `most` bytes.
+    pub(crate) fn whole(&mut self, most: u64) -> io::Result<Option<&[u8]>> {
+        if self.size.is_none_or(|size| size <= most) {
+            self.fill(usize::try_from(most + 1).unwrap_or(usize::MAX))?;
+        }
+        Ok(self.is_whole().then(|| self.bytes()))
+    }
+
+    /// All of it for reading at any offset, and how much memory that takes, at most `most`.
+    pub(crate) fn window(&mut self, most: u64) -> io::Result<Option<(Window<'_>, usize)>> {
+        match self.window {
+            Some(window) => Ok(Some((window, 0))),
+            None => Ok(self.whole(most)?.map(|bytes| (Window::of_bytes(bytes), bytes.len()))),
+        }
     }
 
     /// All of the input, from its start.
@@ -66,12 +102,12 @@ impl<'i> Input<'i> {
     ) -> io::Result<T> {
         // One block more than the limit lets the library see that a chunk passes it.
         let most = reading.limits().max_size().saturating_add(FIRST_BLOCK);
-        let mut wanted = FIRST_BLOCK;
+        let (options, mut wanted) = (reading.options(), self.first_block);
         loop {
             self.fill(wanted)?;
-            let bytes = &self.buffer[..self.filled];
+            let bytes = &*options.unmask(&self.buffer[..self.filled]);
             let mut unread = self.size.map(|size| size - self.filled as u64);
-            match reading.options().parse(bytes) {
+            match options.parse(bytes) {
                 Ok(_) if tail == Tail::Keep && unread != Some(0) => wanted = usize::MAX,
                 Ok(ref chunk) => {
                     if tail == Tail::Count && unread.is_none() {
