@@ -51,10 +51,10 @@ fn anomalies_show_in_rows_tables_and_the_summary() {
     assert!(anomalies[0]["message"].is_string());
 
     let table = on(sample, "scan");
-    assert!(table.text().contains("ok (odd)") && table.text().contains("undefined-tag"));
+    assert!(table.text().contains("ok (odd)") && table.text().contains("[anomalies: undefined-tag]"));
     assert!(table.status == 0 && table.stderr.contains("1 of them with anomalies"));
     assert_eq!(on(sample, "verify --json").rows()[0]["anomalies"], anomalies);
-    let lines = on(sample, "verify").text().matches("undefined-tag").count();
+    let lines = on(sample, "verify").text().matches("[undefined-tag]").count();
     assert_eq!(lines, anomalies.as_array().unwrap().len());
     assert_eq!(on("playdate.luac", "scan --json").rows()[0].get("anomalies"), None);
 }
