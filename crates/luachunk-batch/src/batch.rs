@@ -239,7 +239,7 @@ impl Batch {
                 work(Job { origin, input, part: part.clone(), reading }, out)
             };
             let done = source.unwrap_or_else(|| Source::open(&origin)).and_then(|source| {
-                source.read_from(part.start, buffer, |input| match reading.unpack {
+                source.read_from(part.start, buffer, &mut |input| match reading.unpack {
                     true => unpack::each_leaf(&mut origin, input, reading, None, &mut leaf),
                     false => leaf(&origin, Ok(input)),
                 })

@@ -145,10 +145,10 @@ pub(crate) struct FactsJson<'r> {
     pub output: Option<Bytes<'r>>,
 }
 
-pub(crate) struct Anomalies<'r>(pub &'r [Anomaly]);
+struct Anomalies<'r>(&'r [Anomaly]);
 
 impl Anomalies<'_> {
-    pub(crate) fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }

@@ -39,6 +39,7 @@ mod glob;
 mod input;
 pub mod json;
 mod origin;
+mod pattern;
 mod reading;
 mod refusal;
 mod run;

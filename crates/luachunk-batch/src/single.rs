@@ -50,12 +50,12 @@ impl Reading {
         let mut origin = Origin::new(path.into(), 0);
         let (source, buffer) = (Source::open(&origin)?, &mut Vec::new());
         if !self.unpack && member.is_none() {
-            return source.read_from(0, buffer, |input| {
+            return source.read_from(0, buffer, &mut |input| {
                 verdict::judge(&origin, input, self, tail, report)
             })?;
         }
         let (reading, mut choice) = (&self.clone().with_unpack(true), Choice::default());
-        source.read_from(0, buffer, |input| {
+        source.read_from(0, buffer, &mut |input| {
             unpack::each_leaf(&mut origin, input, reading, member, &mut |origin, input| {
                 let way = origin.member().unwrap_or_default();
                 let is_wanted = member.is_none_or(|member| unpack::is_within(way, member));

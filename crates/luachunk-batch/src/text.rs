@@ -49,10 +49,13 @@ pub(crate) fn is_hidden(letter: char) -> bool {
 #[inline]
 pub(crate) fn is_plain(bytes: &[u8]) -> bool {
     let word = |bytes: &[u8; 8]| special_bytes(u64::from_le_bytes(*bytes));
+    // The last block overlaps the others, as do the two halves and the three bytes below.
     if let Some(last) = bytes.last_chunk() {
-        return bytes.as_chunks().0.iter().fold(word(last), |found, it| found | word(it)) == 0;
+        return is_plain_block(last) && bytes.as_chunks().0.iter().all(is_plain_block);
     }
-    // The two halves overlap, as do the three bytes.
+    if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        return word(first) | word(last) == 0;
+    }
     match (bytes.first_chunk::<4>(), bytes.last_chunk::<4>(), bytes) {
         (Some(&[a, b, c, d]), Some(&[e, f, g, h]), _) => word(&[a, b, c, d, e, f, g, h]) == 0,
         (_, _, []) => true,
@@ -61,6 +64,14 @@ pub(crate) fn is_plain(bytes: &[u8]) -> bool {
             word(&[a, b, c, a, a, a, a, a]) == 0
         }
     }
+}
+
+/// Without branches, so that it becomes a few vector instructions.
+#[inline]
+fn is_plain_block(block: &[u8; 16]) -> bool {
+    let is_special =
+        |byte: u8| (byte.wrapping_sub(b' ') > b'~' - b' ') | (byte == b'"') | (byte == b'\\');
+    !block.iter().fold(false, |found, &byte| found | is_special(byte))
 }
 
 /// How many bytes at the start are [plain](is_plain).

@@ -53,16 +53,17 @@ pub(crate) fn judge(
     tail: Tail,
     report: &mut dyn FnMut(Verdict<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let reported = input.parse(reading, tail, |(bytes, parsed, unread)| {
-        report(match parsed {
+    let mut reported = Ok(());
+    let read = input.parse(reading, tail, &mut |(bytes, parsed, unread)| {
+        reported = report(match parsed {
             Ok(chunk) => {
                 let trailing = unread.map(|unread| unread + chunk.trailing() as u64);
                 Ok(Found { origin, bytes, chunk, trailing })
             }
             Err(error) => Err(refuse(error, origin, bytes, reading)),
-        })
+        });
     });
-    reported.unwrap_or_else(|error| report(Err(error.into())))
+    read.map_or_else(|error| report(Err(error.into())), |()| reported)
 }
 
 /// Adds to the parser's error whatever shows that the file is no ordinary one.

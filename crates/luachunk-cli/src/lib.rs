@@ -15,18 +15,12 @@ mod table;
 use std::ffi::OsString;
 use std::io::{self, Write};
 
-use clap::{CommandFactory, Parser};
 use luachunk_batch::Shown;
 
+use crate::commands::Command;
 use crate::exit::{Exit, Failure};
 
-/// Reads compiled Lua: PUC Lua 5.0 to 5.5, LuaJIT and Luau.
-#[derive(Debug, Parser)]
-#[command(name = "luachunk", bin_name = "luachunk", version, after_help = EXAMPLES)]
-struct Cli {
-    #[command(subcommand)]
-    command: commands::Command,
-}
+const ABOUT: &str = "Reads compiled Lua: PUC Lua 5.0 to 5.5, LuaJIT and Luau";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,12 +42,30 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     run_with(&arguments.into_iter().map(Into::into).collect::<Vec<_>>()).code()
 }
 
+fn grammar(commands: &[Command]) -> clap::Command {
+    let root = (clap::Command::new("luachunk").bin_name("luachunk"))
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(ABOUT)
+        .after_help(EXAMPLES)
+        .subcommand_required(true)
+        .arg_required_else_help(true);
+    root.subcommands(commands.iter().map(|it| (it.augment)(clap::Command::new(it.name))))
+}
+
 fn run_with(arguments: &[OsString]) -> Exit {
-    let cli = match Cli::try_parse_from(arguments) {
-        Ok(cli) => cli,
+    let find = |name: &str| commands::ALL.iter().find(|command| command.name == name);
+    // Describing every command would take longer than listing a small chunk.
+    let named = arguments.get(1).and_then(|name| find(name.to_str()?));
+    let parsed =
+        grammar(named.map_or(commands::ALL, std::slice::from_ref)).try_get_matches_from(arguments);
+    let matches = match parsed {
+        Ok(matches) => matches,
         Err(error) => return explain(&error, arguments),
     };
-    cli.command.run(Cli::command).unwrap_or_else(|Failure { exit, message }| {
+    let (command, matches) = (matches.subcommand())
+        .and_then(|(name, matches)| Some((find(name)?, matches)))
+        .expect("the grammar requires a command");
+    (command.run)(matches, || grammar(commands::ALL)).unwrap_or_else(|Failure { exit, message }| {
         if let Some(message) = message {
             // With standard error closed too, the exit status is all that is left to say it.
             _ = writeln!(io::stderr(), "luachunk: {message}");

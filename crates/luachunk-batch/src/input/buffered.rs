@@ -94,12 +94,12 @@ impl<'i> Input<'i> {
     }
 
     /// Reads on while the verdict could still change, and gives it to `work`.
-    pub(crate) fn parse<T>(
+    pub(crate) fn parse(
         &mut self,
         reading: &Reading,
         tail: Tail,
-        work: impl FnOnce(Parsed<'_>) -> T,
-    ) -> io::Result<T> {
+        work: &mut dyn FnMut(Parsed<'_>),
+    ) -> io::Result<()> {
         // One block more than the limit lets the library see that a chunk passes it.
         let most = reading.limits().max_size().saturating_add(FIRST_BLOCK);
         let (options, mut wanted) = (reading.options(), self.first_block);
@@ -113,13 +113,15 @@ impl<'i> Input<'i> {
                     if tail == Tail::Count && unread.is_none() {
                         unread = Some(io::copy(self.stream, &mut io::sink())?);
                     }
-                    return Ok(work((bytes, Ok(chunk), unread)));
+                    work((bytes, Ok(chunk), unread));
+                    return Ok(());
                 }
                 Err(error) => {
                     let may_follow = |needed| self.size.is_none_or(|size| needed <= size);
                     let goes_on = self.filled < most && unread != Some(0);
                     if !(goes_on && error.needed_len().is_some_and(may_follow)) {
-                        return Ok(work((bytes, Err(error), unread)));
+                        work((bytes, Err(error), unread));
+                        return Ok(());
                     }
                     wanted = self.filled.saturating_mul(8).min(most);
                 }

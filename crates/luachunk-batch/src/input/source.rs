@@ -46,13 +46,14 @@ impl Source {
         Ok(Self::File(file, Some(metadata.len()).filter(|&size| metadata.is_file() && size > 0)))
     }
 
-    /// Gives `work` what follows `start`, which is 0 for anything but a regular file.
-    pub(crate) fn read_from<T>(
+    /// Gives `work` what follows `start`, which is 0 for anything but a regular file. The inner
+    /// error is `work`'s own.
+    pub(crate) fn read_from(
         &self,
         start: u64,
         buffer: &mut Vec<u8>,
-        work: impl FnOnce(&mut Input<'_>) -> T,
-    ) -> io::Result<T> {
+        work: &mut dyn FnMut(&mut Input<'_>) -> io::Result<()>,
+    ) -> io::Result<io::Result<()>> {
         let (mut shared, mut stdin, mut bytes);
         let mut input = match self {
             Self::File(file, size) => {

@@ -89,8 +89,11 @@ impl Writer<'_> {
     /// The names of fields are the program's own, and need no escapes.
     #[inline(never)]
     fn field(&mut self, name: &'static str) {
-        self.comma();
-        self.text.push(b'"');
+        if std::mem::replace(&mut self.follows_item, true) {
+            self.text.extend_from_slice(b",\"");
+        } else {
+            self.text.push(b'"');
+        }
         self.text.extend_from_slice(name.as_bytes());
         self.text.extend_from_slice(b"\":");
     }

@@ -167,7 +167,6 @@ impl Output {
         if self.queue.weight >= BLOCK { self.flush() } else { Ok(()) }
     }
 
-    #[inline]
     fn flush_if_full(&mut self) -> io::Result<()> {
         if self.text.len() >= BLOCK { self.flush() } else { Ok(()) }
     }
@@ -197,6 +196,12 @@ impl Write for Output {
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.text.extend_from_slice(bytes);
+        self.flush_if_full()
+    }
+
+    /// Compiled here, so that no front end's own settings slow it.
+    fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> io::Result<()> {
+        self.text.write_fmt(arguments)?;
         self.flush_if_full()
     }
 

@@ -1,15 +1,14 @@
 //! Every string of each chunk.
 
-use std::str::FromStr;
-use std::{fmt, io};
+use std::io;
 
 use luachunk::{Str, StringKind};
-use regex::bytes::{Regex, RegexBuilder};
 use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::json::Bytes;
 use crate::origin::Origin;
+pub use crate::pattern::{Pattern, PatternError};
 use crate::run::Pool;
 
 /// A row for each stored string, in file order.
@@ -31,37 +30,14 @@ impl Strings {
     }
 }
 
-/// A [regular expression](https://docs.rs/regex/1/regex/#syntax) that works on bytes.
-#[derive(Clone, Debug)]
-pub struct Pattern(Regex);
-
-impl FromStr for Pattern {
-    type Err = PatternError;
-
-    fn from_str(pattern: &str) -> Result<Self, PatternError> {
-        RegexBuilder::new(pattern).unicode(false).build().map(Self).map_err(PatternError)
-    }
-}
-
-/// Why some text is no [`Pattern`].
-#[derive(Clone, Debug)]
-pub struct PatternError(regex::Error);
-
-impl fmt::Display for PatternError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl std::error::Error for PatternError {}
-
 impl Task for Strings {
     type Row<'r> = Row<'r>;
 
     fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool> {
         batch.each_chunk(move |origin, chunk, out| {
+            let mut searcher = self.pattern.as_ref().map(Pattern::searcher);
             for (kind, value) in chunk.strings() {
-                if self.pattern.as_ref().is_none_or(|pattern| pattern.0.is_match(&value)) {
+                if searcher.as_mut().is_none_or(|searcher| searcher.finds(&value)) {
                     show(&Row { origin, kind, value }, out)?;
                 }
             }

@@ -2,11 +2,10 @@
 
 use std::io;
 
-use luachunk::{Anomaly, Chunk, Finding};
+use luachunk::{Chunk, Finding};
 use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
-use crate::facts::Anomalies;
 use crate::input::Tail;
 use crate::json::{Array, Bytes};
 use crate::origin::Origin;
@@ -68,14 +67,9 @@ impl<'r> Row<'r> {
         self.chunk.is_ok() && !self.is_unsound
     }
 
-    /// The findings, or `None` if there are none. They are worked out as they are taken.
+    /// The findings, anomalies first, or `None` if there are none. They are worked out as they are taken.
     pub fn findings(&self) -> Option<luachunk::Findings<'r, 'r>> {
         self.chunk.ok().filter(|_| self.is_unsound).map(Chunk::findings)
-    }
-
-    /// What the chunk holds that no compiler writes.
-    pub fn anomalies(&self) -> &'r [Anomaly] {
-        self.chunk.map_or(&[], Chunk::anomalies)
     }
 }
 
@@ -86,8 +80,6 @@ struct Json<'r> {
     member: Option<Bytes<'r>>,
     status: &'static str,
     findings: Array<'r, FindingJson>,
-    #[serde(skip_serializing_if = "Anomalies::is_empty")]
-    anomalies: Anomalies<'r>,
 }
 
 #[derive(Serialize)]
@@ -103,6 +95,11 @@ struct FindingJson {
     pc: Option<u32>,
     rule: &'static str,
     message: String,
+    reachable: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    offset: Option<usize>,
 }
 
 impl From<Finding> for FindingJson {
@@ -112,6 +109,9 @@ impl From<Finding> for FindingJson {
             pc: finding.pc().map(|pc| pc.get()),
             rule: finding.rule().name(),
             message: finding.to_string(),
+            reachable: finding.is_reachable(),
+            kind: finding.anomaly().map(|anomaly| anomaly.kind().name()),
+            offset: finding.anomaly().map(|anomaly| anomaly.offset()),
         }
     }
 }
@@ -130,7 +130,6 @@ impl Serialize for Row<'_> {
                 Some(findings) => Array::new(findings.map(FindingJson::from)),
                 None => Array::new(std::iter::empty()),
             },
-            anomalies: Anomalies(self.anomalies()),
         };
         json.serialize(serializer)
     }

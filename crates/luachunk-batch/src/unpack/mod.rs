@@ -91,9 +91,9 @@ impl Opener<'_> {
     /// Visits what is inside, and says whether that has dealt with the file.
     fn open(&mut self, origin: &mut Origin, input: &mut Input<'_>) -> io::Result<bool> {
         let (reading, budget) = (self.reading, self.budget);
-        let Some(error) = input.parse(reading, Tail::Ignore, |(_, parsed, _)| parsed.err())? else {
-            return Ok(false);
-        };
+        let mut error = None;
+        input.parse(reading, Tail::Ignore, &mut |(_, parsed, _)| error = parsed.err())?;
+        let Some(error) = error else { return Ok(false) };
         match Wrapper::signed(input.bytes()) {
             Some(Wrapper::Gzip) => {
                 enter(origin, Wrapper::Gzip)?;

@@ -18,7 +18,7 @@ fn any_character_at_any_place_is_escaped_as_json_demands_or_a_terminal_needs() {
     let hidden = [('\x7F', "007f"), ('\u{9B}', "009b"), ('\u{202E}', "202e"), ('\u{FEFF}', "feff")];
     let letters = ('\0'..='~').chain(['é', '\u{1F600}']).chain(hidden.map(|(letter, _)| letter));
     for letter in letters {
-        for (before, after) in (0..18).flat_map(|n| [0, 1, 2, 5, 9].map(|m| (n, m))) {
+        for (before, after) in (0..34).flat_map(|n| [0, 1, 2, 5, 17].map(|m| (n, m))) {
             let text = format!("{}{letter}{}", "~".repeat(before), " ".repeat(after));
             let mut expected = serde_json::to_string(&text).unwrap();
             for (letter, code) in hidden {

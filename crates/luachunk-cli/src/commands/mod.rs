@@ -18,46 +18,48 @@ mod strings;
 mod strip;
 mod verify;
 
-use crate::exit::Outcome;
+use clap::{ArgMatches, Args, FromArgMatches};
 
-#[derive(Debug, clap::Subcommand)]
-pub(crate) enum Command {
-    Scan(scan::Scan),
-    Verify(verify::Verify),
-    Strings(strings::Strings),
-    Imports(imports::Imports),
-    Calls(calls::Calls),
-    Flows(flows::Flows),
-    List(list::List),
-    Dump(dump::Dump),
-    Cfg(cfg::Cfg),
-    Graph(graph::Graph),
-    Carve(carve::Carve),
-    Opcodes(opcodes::Opcodes),
-    Strip(strip::Strip),
-    Convert(convert::Convert),
-    Completions(completions::Completions),
+use crate::exit::{Failure, Outcome};
+
+/// The whole command line's grammar.
+type Describe = fn() -> clap::Command;
+
+pub(crate) struct Command {
+    pub name: &'static str,
+    /// Adds the command's help and arguments.
+    pub augment: fn(clap::Command) -> clap::Command,
+    pub run: fn(&ArgMatches, Describe) -> Outcome,
 }
 
-impl Command {
-    /// `describe` gives the whole command line's grammar.
-    pub(crate) fn run(&self, describe: fn() -> clap::Command) -> Outcome {
-        match self {
-            Self::Scan(command) => command.run(),
-            Self::Verify(command) => command.run(),
-            Self::Strings(command) => command.run(),
-            Self::Imports(command) => command.run(),
-            Self::Calls(command) => command.run(),
-            Self::Flows(command) => command.run(),
-            Self::List(command) => command.run(),
-            Self::Dump(command) => command.run(),
-            Self::Cfg(command) => command.run(),
-            Self::Graph(command) => command.run(),
-            Self::Carve(command) => command.run(),
-            Self::Opcodes(command) => command.run(),
-            Self::Strip(command) => command.run(),
-            Self::Convert(command) => command.run(),
-            Self::Completions(command) => command.run(describe()),
+macro_rules! command {
+    ($module:ident :: $arguments:ident $(, $describe:ident)?) => {
+        Command {
+            name: stringify!($module),
+            augment: $module::$arguments::augment_args,
+            run: |matches, _describe| {
+                $(let $describe = _describe;)?
+                $module::$arguments::from_arg_matches(matches).map_err(Failure::usage)?.run($($describe())?)
+            },
         }
-    }
+    };
 }
+
+/// In the order of the help.
+pub(crate) static ALL: &[Command] = &[
+    command!(scan::Scan),
+    command!(verify::Verify),
+    command!(strings::Strings),
+    command!(imports::Imports),
+    command!(calls::Calls),
+    command!(flows::Flows),
+    command!(list::List),
+    command!(dump::Dump),
+    command!(cfg::Cfg),
+    command!(graph::Graph),
+    command!(carve::Carve),
+    command!(opcodes::Opcodes),
+    command!(strip::Strip),
+    command!(convert::Convert),
+    command!(completions::Completions, describe),
+];

@@ -38,13 +38,15 @@ impl Verify {
 
 fn write_chunk(row: &verify::Row<'_>, out: &mut Output) -> io::Result<()> {
     writeln!(out, "{:<12} {}", if row.is_sound() { "sound" } else { "unsound" }, row.origin())?;
-    for anomaly in row.anomalies() {
-        writeln!(out, "  anomaly: {anomaly} [{}]", anomaly.kind().name())?;
-    }
     for finding in row.findings().into_iter().flatten() {
+        if let Some(anomaly) = finding.anomaly() {
+            writeln!(out, "  anomaly: {anomaly} [{}]", anomaly.kind().name())?;
+            continue;
+        }
         write!(out, "  function {}", finding.function())?;
         finding.pc().map_or(Ok(()), |pc| write!(out, ", pc {pc}"))?;
-        writeln!(out, ": {finding} [{}]", finding.rule())?;
+        let note = if finding.is_reachable() == Some(false) { " (never runs)" } else { "" };
+        writeln!(out, ": {finding}{note} [{}]", finding.rule())?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, corpus, run, run_with_input};
+use crate::support::{Run, corpus, run, run_with_input, with_changed_word};
 
 /// Runs `words` on a sample.
 fn on(sample: &str, words: &str) -> Run {
@@ -51,12 +51,31 @@ fn anomalies_show_in_rows_tables_and_the_summary() {
     assert!(anomalies[0]["message"].is_string());
 
     let table = on(sample, "scan");
-    assert!(table.text().contains("ok (odd)") && table.text().contains("[anomalies: undefined-tag]"));
+    assert!(
+        table.text().contains("ok (odd)") && table.text().contains("[anomalies: undefined-tag]")
+    );
     assert!(table.status == 0 && table.stderr.contains("1 of them with anomalies"));
-    assert_eq!(on(sample, "verify --json").rows()[0]["anomalies"], anomalies);
+    let verify = on(sample, "verify --json");
+    let finding = &verify.rows()[0]["findings"][0];
+    assert_eq!(json!([finding["kind"], finding["offset"]]), json!([kind, offset]));
+    assert_eq!((verify.status, &finding["rule"]), (1, &json!("anomaly")));
     let lines = on(sample, "verify").text().matches("[undefined-tag]").count();
     assert_eq!(lines, anomalies.as_array().unwrap().len());
     assert_eq!(on("playdate.luac", "scan --json").rows()[0].get("anomalies"), None);
+}
+
+#[test]
+fn verify_says_whether_a_finding_can_run() {
+    let dead = "protected-53-junk-jumped-over.luac";
+    let findings = on(dead, "verify --json").rows()[0]["findings"].take();
+    let findings = findings.as_array().unwrap();
+    assert!(!findings.is_empty() && findings.iter().all(|it| it["reachable"] == false));
+    assert_eq!(on(dead, "verify").text().matches("(never runs)").count(), findings.len());
+
+    let live = with_changed_word("field/probe-51.luac", "LOADK", |word| word | !0 << 14);
+    let row = &run_with_input(&[&"verify", &"--json", &"-"], &live).rows()[0];
+    assert_eq!(row["findings"][0]["reachable"], true);
+    assert!(!run_with_input(&[&"verify", &"-"], &live).text().contains("never runs"));
 }
 
 #[test]
