@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Paint, Text};
+use super::{Listable, Paint, Text, Use, Word};
 use crate::code::Code;
 use crate::opcode::{Role, Wants};
-use crate::{Instruction, Meaning, Operand};
+use crate::{Instruction, Instructions, Meaning, Operand};
 
 /// What the operands of one function may name.
 #[derive(Debug, Default)]
@@ -14,34 +14,47 @@ pub struct Bounds {
     upvalues: u32,
     children: u32,
     constants: Vec<Wants>,
-    /// For each word, whether an instruction starts there.
-    starts: Vec<bool>,
+    /// It is empty if the function is known to be sound, and then nothing is marked.
+    pub(super) words: Vec<Word>,
 }
 
 impl Bounds {
     /// Moves on to a function. `constants` gives the narrowest kind that each one satisfies.
     pub fn reset(&mut self, code: Code<'_>, constants: impl Iterator<Item = Wants>) {
+        self.load(&code, constants);
+        self.words.clear();
+        self.words.resize(code.words as usize, Word::default());
+        for instruction in code.instructions {
+            self.words[instruction.pc().index()].used = Use::Runs;
+        }
+    }
+
+    pub(super) fn load(&mut self, code: &Code<'_>, constants: impl Iterator<Item = Wants>) {
         (self.registers, self.upvalues) = (code.registers, code.upvalues);
         self.children = code.children;
         self.constants.clear();
         self.constants.extend(constants);
-        self.starts.clear();
-        self.starts.resize(code.words as usize, false);
-        for instruction in code.instructions {
-            self.starts[instruction.pc().index()] = true;
-        }
+    }
+
+    /// The instructions to list: in unsound code, also those that are hidden in others.
+    pub fn listable<'c>(&self, code: Instructions<'c>) -> Listable<'_, 'c> {
+        Listable { code, words: &self.words, pc: 0 }
+    }
+
+    /// How the word runs, unless the function is known to be sound.
+    pub fn word(&self, pc: usize) -> Option<Word> {
+        self.words.get(pc).copied()
     }
 
     /// Whether an instruction starts at `pc`.
     #[inline]
     pub fn is_start(&self, pc: usize) -> bool {
-        self.starts.get(pc) == Some(&true)
+        self.words.is_empty() || self.word(pc).is_some_and(|word| word.used != Use::Inner)
     }
 
     /// Writes a mark such as ` <bad B: no such constant>` for each bad operand.
-    #[inline]
     pub(super) fn mark(&self, text: &mut Text, instruction: Instruction) {
-        let is_last = instruction.pc().index() + 1 == self.starts.len();
+        let is_last = instruction.pc().index() + 1 == self.words.len();
         if is_last && instruction.info().reads_next_word(instruction.word()) {
             return write_mark(text, "instruction", "its second word is missing");
         }

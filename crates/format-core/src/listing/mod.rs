@@ -4,10 +4,16 @@
 mod bounds;
 mod float;
 mod text;
+mod words;
 
 pub use bounds::Bounds;
 pub use text::{Paint, Text};
+pub use words::{Listable, Use, Word};
 
+use alloc::vec::Vec;
+
+use crate::code::Code;
+use crate::opcode::Wants;
 use crate::{FunctionId, Instruction};
 
 /// What to list, and how.
@@ -34,8 +40,17 @@ pub trait Sink {
     /// Takes whole lines.
     fn write(&mut self, text: &[u8]) -> Listed;
 
+    /// Says how each word of the function runs, unless its code is sound. `words` comes empty.
+    fn survey(&mut self, function: FunctionId, words: &mut Vec<Word>);
+
     /// Writes a note of one line. Within a function, instructions come in order.
-    fn note(&mut self, text: &mut Text, at: Place<'_>, instruction: Instruction);
+    fn note(
+        &mut self,
+        text: &mut Text,
+        at: Place<'_>,
+        instruction: Instruction,
+        word: Option<Word>,
+    );
 }
 
 /// The function being listed.
@@ -91,6 +106,21 @@ impl<'p> Printer<'p> {
         self.style.only.is_none_or(|only| only == function)
     }
 
+    /// Moves `bounds` on to a function. `constants` gives the narrowest kind that each one satisfies.
+    pub fn enter(
+        &mut self,
+        bounds: &mut Bounds,
+        function: FunctionId,
+        code: Code<'_>,
+        constants: impl Iterator<Item = Wants>,
+    ) {
+        bounds.words.clear();
+        self.sink.survey(function, &mut bounds.words);
+        if !bounds.words.is_empty() {
+            bounds.load(&code, constants);
+        }
+    }
+
     /// Ends an instruction's line, after marking its bad operands and adding its note.
     #[inline]
     pub fn end_instruction(
@@ -100,14 +130,20 @@ impl<'p> Printer<'p> {
         at: Place<'_>,
     ) -> Listed {
         self.text.plain();
-        bounds.mark(&mut self.text, instruction);
+        let word = bounds.word(instruction.pc().index());
+        if let Some(word) = word {
+            if !matches!(word.used, Use::Operand | Use::Mistaken) {
+                bounds.mark(&mut self.text, instruction);
+            }
+            word.mark(&mut self.text);
+        }
         if self.style.notes {
             let column = match at.labels {
                 Labels::FromOne => Self::NOTE_COLUMN,
                 Labels::Padded | Labels::Numbered(_) => Self::LABELLED_NOTE_COLUMN,
             };
             self.text.pad_to_column(column).paint(Paint::Note).str("-- ");
-            self.sink.note(&mut self.text, at, instruction);
+            self.sink.note(&mut self.text, at, instruction, word);
         }
         self.end_line()
     }

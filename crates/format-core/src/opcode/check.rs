@@ -2,7 +2,7 @@
 //!
 //! The loop only ever says "sound" or "in doubt", so a check may be stricter than the rules.
 
-use super::{Bits, Domain, Follower, OperandSpec, Role, Wants};
+use super::{Follower, Lookup, Number, OperandSpec, Role};
 
 /// How an opcode uses its operands. In all but `Store`, `Test` and `Branch`, A comes first.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +25,28 @@ pub enum Shape {
     },
     Branch,
     Jump,
+    /// Jumps, and works on `registers` from A on.
+    Loop {
+        registers: u32,
+    },
+    /// Sets A to `last`, which must be `gap` above it. Here and below, registers count from A if
+    /// `from_a`, and else from 0.
+    Nils {
+        last: Number,
+        gap: u32,
+        from_a: bool,
+    },
+    Concat {
+        first: Number,
+        last: Number,
+        from_a: bool,
+    },
+    /// Stores `count` registers in A. A count of 0 is an open run.
+    List {
+        first: Number,
+        count: Number,
+        from_a: bool,
+    },
     /// Luau's `GETIMPORT`.
     Import,
     /// The fields count one too many, and the first argument is `gap` registers above A.
@@ -66,111 +88,20 @@ pub enum Form {
     Branch,
     BranchLong,
     Jump,
+    Loop,
+    Nils,
+    Concat,
+    List,
+    ListLong,
     Import,
     Call,
     Return,
 }
 
-/// The bits of what the verifier knows about each value that an operand could have.
-///
-/// Its table has an entry for each of 256 registers or upvalues, and then one for each constant. A
-/// flag says what the value is *not*. Flags lie above the register's number, so one comparison of a
-/// masked entry with the number of registers that are set checks any kind of operand.
-#[derive(Debug)]
-pub struct Entry;
-
-impl Entry {
-    pub const FIRST_CONSTANT: usize = 256;
-    /// How many registers must be set for this one to be.
-    pub const HEIGHT: u32 = 0x1FF;
-    pub const NO_REGISTER: u32 = 1 << 9;
-    pub const NO_UPVALUE: u32 = 1 << 10;
-    /// A constant that a signed 16-bit operand cannot name.
-    pub const FAR: u32 = 1 << 11;
-
-    /// The literal is not one of these.
-    pub const fn outside(domain: Domain) -> u32 {
-        1 << (12 + domain as u32)
-    }
-
-    /// The constant is not of this kind.
-    pub const fn not(wants: Wants) -> u32 {
-        1 << (16 + wants as u32)
-    }
-}
-
-/// An operand, as an index into that table.
-#[derive(Clone, Copy, Debug)]
-pub struct Lookup {
-    mask: u32,
-    /// The bits of the entry that matter.
-    pub test: u32,
-    offset: u16,
-    shift: u8,
-}
-
-impl Lookup {
-    const NONE: Self = Self { mask: 0, test: 0, offset: 0, shift: 0 };
-
-    /// `Some(NONE)` for an operand that needs no check, and `None` for one that has no lookup.
-    const fn of(spec: OperandSpec) -> Option<Self> {
-        let far = if spec.bits.flip == 0 { 0 } else { Entry::FAR };
-        let (constant, register) = (Entry::not(spec.wants) | far, Entry::HEIGHT);
-        let (offset, test) = match spec.role {
-            Role::Literal | Role::Jump if matches!(spec.domain, Domain::Any) => {
-                return Some(Self::NONE);
-            }
-            Role::Literal => (0, Entry::outside(spec.domain)),
-            Role::Register => (0, register | Entry::NO_REGISTER),
-            Role::Upvalue => (0, Entry::NO_UPVALUE),
-            Role::ConstantFrom256 | Role::ConstantIfK => (0, register | constant),
-            Role::Constant | Role::ObjectConstant | Role::NumberConstant => {
-                (Entry::FIRST_CONSTANT as u16, constant)
-            }
-            _ => return None,
-        };
-        Some(Self { mask: spec.bits.mask, test, offset, shift: spec.bits.shift })
-    }
-
-    /// `bits` is the instruction's word, with the next above it.
-    #[inline]
-    pub fn value(&self, bits: u64) -> usize {
-        (bits.wrapping_shr(self.shift.into()) as u32 & self.mask) as usize
-            + usize::from(self.offset)
-    }
-}
-
-/// A count or a distance in the first word.
-#[derive(Clone, Copy, Debug)]
-pub struct Number {
-    mask: u32,
-    flip: u32,
-    bias: u32,
-    shift: u8,
-}
-
-impl Number {
-    pub const ZERO: Self = Self::always(0);
-
-    pub const fn of(bits: Bits) -> Self {
-        Self { mask: bits.mask, flip: bits.flip, bias: bits.bias, shift: bits.shift }
-    }
-
-    pub const fn always(value: u32) -> Self {
-        Self { bias: value.wrapping_neg(), ..Self::of(Bits::NONE) }
-    }
-
-    /// A negative one wraps round.
-    #[inline]
-    pub fn value(&self, word: u32) -> u32 {
-        ((word.wrapping_shr(self.shift.into()) & self.mask) ^ self.flip).wrapping_sub(self.bias)
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Check {
     pub form: Form,
-    /// How many registers it sets from A on; for a call, its gap.
+    /// How many registers it sets from A on; for a call, its gap; for a run, 1 if it counts from A.
     pub width: u8,
     /// The mask of A, or 0 if the form should take it for 0.
     pub a_mask: u8,
@@ -205,6 +136,10 @@ impl Check {
             Shape::Method => (2, check.numbers),
             Shape::Call { arguments, results, gap } => (gap, [arguments, results]),
             Shape::Return { count, shift } => (0, [count, shift]),
+            Shape::Loop { registers } => (1, [Number::ZERO, Number::always(registers)]),
+            Shape::Nils { last, gap, from_a } => (from_a as u8, [last, Number::always(gap)]),
+            Shape::Concat { first, last: other, from_a }
+            | Shape::List { first, count: other, from_a } => (from_a as u8, [first, other]),
             _ => (0, check.numbers),
         };
         let starts_a_run = matches!(shape, Shape::Jump | Shape::Return { .. })
@@ -213,18 +148,23 @@ impl Check {
         if check.width > 0 || starts_a_run {
             (check.a_mask, place) = (u8::MAX, 1);
         }
-        while place < operands.len() {
+        // The numbers of a run say all that there is to check.
+        let is_run =
+            matches!(shape, Shape::Nils { .. } | Shape::Concat { .. } | Shape::List { .. });
+        while place < operands.len() && !is_run {
             let spec = operands[place];
+            let is_near = spec.bits.shift < 32 || is_long || matches!(follower, Follower::ExtraArg);
+            assert!(is_near, "an opcode of one word has an operand in the next");
             let Some(lookup) = Lookup::of(spec) else { return Self::GENERAL };
             match (spec.role, shape) {
                 (Role::Jump, _) => check.numbers[0] = Number::of(spec.bits),
+                (Role::JumpBack, _) => check.numbers[0] = Number::negated(spec.bits),
                 (Role::ConstantIfK, Shape::Store) => {
                     (check.lookups[2], check.k_mask) = (lookup, 1 << 15);
                 }
                 // `SELF`, whose key is nearly always a constant, is in doubt when it is not.
                 (Role::ConstantIfK, _) => {
-                    check.lookups[count] =
-                        Lookup { offset: Entry::FIRST_CONSTANT as u16, ..lookup };
+                    check.lookups[count] = lookup.as_constant();
                     (check.k_mask, count) = (1 << 15, count + 1);
                 }
                 _ if lookup.test != 0 => {
@@ -258,6 +198,11 @@ impl Form {
             (Shape::Branch, Follower::Any, false, 1) => Self::Branch,
             (Shape::Branch, Follower::Any, true, ..=2) => Self::BranchLong,
             (Shape::Jump, Follower::Any, false, 0) => Self::Jump,
+            (Shape::Loop { .. }, Follower::Any, false, 0) => Self::Loop,
+            (Shape::Nils { .. }, Follower::Any, false, _) => Self::Nils,
+            (Shape::Concat { .. }, Follower::Any, false, _) => Self::Concat,
+            (Shape::List { .. }, _, false, _) => Self::List,
+            (Shape::List { .. }, Follower::Any, true, _) => Self::ListLong,
             (Shape::Import, Follower::Any, true, 1) => Self::Import,
             (Shape::Call { .. }, Follower::Any, false, 0) => Self::Call,
             (Shape::Return { .. }, Follower::Any, false, 0) => Self::Return,

@@ -2,12 +2,14 @@
 
 mod check;
 mod field;
+mod lookup;
 pub(crate) mod map;
 mod row;
 mod table;
 
-pub use check::{Check, Entry, Form, Lookup, Number, Shape};
+pub use check::{Check, Form, Shape};
 pub use field::{Bits, Domain, Follower, OperandSpec, Role, Wants};
+pub use lookup::{Entry, Lookup, Number};
 pub(crate) use row::Ranged;
 pub use row::{ABSENT, OpInfo, WordFormat};
 pub use table::OpcodeTable;

@@ -178,8 +178,8 @@ impl OpInfo {
         Self { follower, depends_on_its_place: true, stands_alone: false, ..self }
     }
 
-    pub const fn with_captures_if(self, captures_follow: bool) -> Self {
-        Self { captures_follow, ..self }
+    pub const fn with_captures(self) -> Self {
+        Self { captures_follow: true, ..self }
     }
 
     pub const fn serving(self, serves: Follower) -> Self {
@@ -189,7 +189,7 @@ impl OpInfo {
     /// Lets the verifier check it by table. This comes last, since it reads the rest of the row.
     pub const fn shaped(self, shape: Shape) -> Self {
         Self {
-            check: Check::of(shape, self.operands(), self.owns_next_word, self.follower),
+            check: Check::of(shape, self.operands(), self.always_has_aux(), self.follower),
             ..self
         }
     }

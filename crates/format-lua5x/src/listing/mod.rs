@@ -4,7 +4,7 @@ mod classic;
 mod modern;
 mod tables;
 
-use format_core::listing::{Bounds, Labels, Listed, Paint, Place, Printer, Text};
+use format_core::listing::{Bounds, Labels, Listed, Paint, Place, Printer, Text, Use};
 use format_core::{Instruction, Str};
 
 use crate::{Chunk, Function, Version};
@@ -34,7 +34,8 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
             continue;
         }
         tables.reset(function);
-        bounds.reset(function.code_under(chunk.opcodes()), tables.constant_kinds());
+        let operands = function.code_under(chunk.opcodes());
+        printer.enter(&mut bounds, function.id(), operands, tables.constant_kinds());
         heading(printer, function)?;
         code(printer, function, &tables, &bounds)?;
         if printer.style.full {
@@ -86,7 +87,7 @@ fn code(
     let is_modern = function.chunk.version() >= Version::Lua54;
     let at = Place { function: function.id(), labels: Labels::FromOne };
     let (mut lines, mut line_pc) = (function.lines(), 0);
-    let mut instructions = function.instructions();
+    let mut instructions = bounds.listable(function.instructions());
     while let Some(instruction) = instructions.next() {
         let (text, pc) = (&mut printer.text, instruction.pc().index());
         text.paint(Paint::Margin).str("\t").int(pc as i64 + 1).str("\t[");
@@ -102,7 +103,8 @@ fn code(
             modern::instruction(text, instruction, tables);
         } else {
             classic::instruction(text, instruction, tables);
-            if classic::absorbs_extra_arg(instruction) {
+            let is_plain = || bounds.word(pc + 1).is_none_or(|next| next.used == Use::Part);
+            if classic::absorbs_extra_arg(instruction) && is_plain() {
                 instructions.next();
             }
         }

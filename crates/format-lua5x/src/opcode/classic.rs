@@ -48,14 +48,15 @@ impl<const MINOR: usize> Classic<MINOR> {
         let (tests, copies) = (Shape::Test { copies: false }, Shape::Test { copies: true });
         let calls = Shape::Call { arguments: Number::of(b), results: Number::of(c), gap: 1 };
         let returns = Shape::Return { count: Number::of(b), shift: Number::ZERO };
-        let name = Self::BX.constant(Wants::String);
+        let list = Shape::List { first: Number::always(1), count: Number::of(b), from_a: true };
+        let (name, child) = (Self::BX.constant(Wants::String), Self::BX.role(Role::Child));
         [
             Self::op([0, 0, 0, 0], "MOVE", &[ra, rb], |i| load(i, Register(i.b()))).shaped(assign),
             Self::op([1, 1, 1, 1], "LOADK", &[ra, Self::BX.constant(Wants::Any)], |i| load(i, Constant(i.field(Self::BX)))).shaped(assign),
             Self::op([NO, NO, 2, 2], "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg().shaped(assign),
             Self::op([2, 2, 3, 3], "LOADBOOL", &[ra, nb, flag_c], load_boolean).shaped(Shape::Boolean { distance: Number::of(c) }),
-            Self::op([3, 3, NO, NO], "LOADNIL", &[ra, rb], |i| Operation::LoadNil { first: i.a().min(i.b()), last: i.b() }),
-            Self::op([NO, NO, 4, 4], "LOADNIL", &[ra, nb], |i| Operation::LoadNil { first: i.a(), last: i.a() + i.b() }),
+            Self::op([3, 3, NO, NO], "LOADNIL", &[ra, rb], |i| Operation::LoadNil { first: i.a().min(i.b()), last: i.b() }).shaped(Shape::Nils { last: Number::of(b), gap: 0, from_a: false }),
+            Self::op([NO, NO, 4, 4], "LOADNIL", &[ra, nb], |i| Operation::LoadNil { first: i.a(), last: i.a() + i.b() }).shaped(Shape::Nils { last: Number::of(b), gap: 0, from_a: true }),
             Self::op([4, 4, 5, 5], "GETUPVAL", &[ra, b.upvalue()], |i| load(i, Upvalue(i.b()))).shaped(assign),
             Self::op([5, 5, NO, NO], "GETGLOBAL", &[ra, name], |i| get(i, Globals, Constant(i.field(Self::BX)))).shaped(assign),
             Self::op([NO, NO, 6, 6], "GETTABUP", &[ra, b.upvalue(), rkc], |i| get(i, Upvalue(i.b()), Self::rk(i.c()))).shaped(assign),
@@ -82,7 +83,7 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([NO, NO, NO, 26], "BNOT", &[ra, rb], |i| unary(i, UnaryOp::BitNot)).shaped(assign),
             Self::op([18, 19, 20, 27], "NOT", &[ra, rb], |i| unary(i, UnaryOp::Not)).shaped(assign),
             Self::op([NO, 20, 21, 28], "LEN", &[ra, rb], |i| unary(i, UnaryOp::Length)).shaped(assign),
-            Self::op([19, 21, 22, 29], "CONCAT", &[ra, rb, rc], |i| concat(i, i.b(), i.c())),
+            Self::op([19, 21, 22, 29], "CONCAT", &[ra, rb, rc], |i| concat(i, i.b(), i.c())).shaped(Shape::Concat { first: Number::of(b), last: Number::of(c), from_a: false }),
             Self::op([20, 22, NO, NO], "JMP", &[jump], |i| Operation::Jump { target: Self::target(i), close: None }).serving(Follower::Jump).shaped(Shape::Jump),
             Self::op([NO, NO, 23, 30], "JMP", &[a.literal(), jump], |i| Operation::Jump { target: Self::target(i), close: i.a().checked_sub(1) }).serving(Follower::Jump).shaped(Shape::Jump),
             Self::op([21, 23, 24, 31], "EQ", &[flag_a, rkb, rkc], |i| Self::compare(i, Condition::Equal)).followed_by(Follower::Jump).shaped(tests),
@@ -94,18 +95,19 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([25, 28, 29, 36], "CALL", &[ra, nb, nc], call).shaped(calls),
             Self::op([26, 29, 30, 37], "TAILCALL", &[ra, nb, nc], |i| tail_call(i, true)),
             Self::op([27, 30, 31, 38], "RETURN", &[a.base(), nb], return_values).returning().shaped(returns),
-            Self::op([28, 31, 32, 39], "FORLOOP", &[ra, jump], |i| Operation::ForLoop { state: Self::numeric_loop(i), target: Self::target(i) }),
+            Self::op([28, 31, 32, 39], "FORLOOP", &[ra, jump], |i| Operation::ForLoop { state: Self::numeric_loop(i), target: Self::target(i) }).shaped(Shape::Loop { registers: 4 }),
             Self::op([NO, 32, 33, 40], "FORPREP", &[ra, jump], |i| Operation::ForEnter { state: Self::numeric_loop(i), target: Self::target(i) }),
             Self::op([30, NO, NO, NO], "TFORPREP", &[ra, jump], |i| Operation::IterateEnter { first: i.a(), count: 2, target: Self::target(i) }),
             Self::op([29, 33, NO, NO], "TFORLOOP", &[ra, nc], Self::iterate).followed_by(Follower::Jump),
             Self::op([NO, NO, 34, 41], "TFORCALL", &[ra, nc], |i| Operation::IterateCall(Iteration::packed(i.a(), i.c()))).followed_by(Follower::IterateLoop),
-            Self::op([NO, NO, 35, 42], "TFORLOOP", &[ra, jump], |i| Operation::IterateLoop { value: i.a() + 1, control: i.a(), target: Self::target(i) }).serving(Follower::IterateLoop),
+            Self::op([NO, NO, 35, 42], "TFORLOOP", &[ra, jump], |i| Operation::IterateLoop { value: i.a() + 1, control: i.a(), target: Self::target(i) }).serving(Follower::IterateLoop).shaped(Shape::Loop { registers: 2 }),
             Self::op([31, NO, NO, NO], "SETLIST", &[ra, Self::BX.literal()], |i| set_list(i, Count::Fixed(i.field(Self::BX) % 32 + 1), i.field(Self::BX) & !31)),
             Self::op([32, NO, NO, NO], "SETLISTO", &[ra, Self::BX.literal()], |i| set_list(i, Count::Open, i.field(Self::BX) & !31)),
-            Self::op([NO, 34, NO, NO], "SETLIST", &[ra, nb, nc], |i| set_block(i, i.aux().unwrap_or(0))).with_data_if(c, 0),
-            Self::op([NO, NO, 36, 43], "SETLIST", &[ra, nb, nc], |i| set_block(i, i.field(NEXT_AX))).with_extra_arg_if(c, 0),
+            Self::op([NO, 34, NO, NO], "SETLIST", &[ra, nb, nc], |i| set_block(i, i.aux().unwrap_or(0))).with_data_if(c, 0).shaped(list),
+            Self::op([NO, NO, 36, 43], "SETLIST", &[ra, nb, nc], |i| set_block(i, i.field(NEXT_AX))).with_extra_arg_if(c, 0).shaped(list),
             Self::op([33, 35, NO, NO], "CLOSE", &[a.base()], |i| Operation::Close { first: i.a() }),
-            Self::op([34, 36, 37, 44], "CLOSURE", &[ra, Self::BX.role(Role::Child)], |i| closure(i, i.field(Self::BX))).with_captures_if(MINOR < 2),
+            Self::op([34, 36, NO, NO], "CLOSURE", &[ra, child], |i| closure(i, i.field(Self::BX))).with_captures(),
+            Self::op([NO, NO, 37, 44], "CLOSURE", &[ra, child], |i| closure(i, i.field(Self::BX))).shaped(assign),
             Self::op([NO, 37, 38, 45], "VARARG", &[a.base(), nb], |i| Operation::Varargs { first: i.a(), count: Count::plus_one(i.b()), table: None }),
             Self::op([NO, NO, 39, 46], "EXTRAARG", &[AX.literal()], |_| Operation::ExtraArg).serving(Follower::ExtraArg),
         ]

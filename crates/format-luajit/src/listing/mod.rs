@@ -38,7 +38,8 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
             continue;
         }
         tables.reset(function);
-        bounds.reset(function.code_under(chunk.opcodes()), tables.constant_kinds());
+        let code = function.code_under(chunk.opcodes());
+        printer.enter(&mut bounds, function.id(), code, tables.constant_kinds());
         find_targets(function, &mut is_target);
 
         let text = printer.text.paint(Paint::Heading).str("-- BYTECODE -- ");

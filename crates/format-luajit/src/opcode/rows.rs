@@ -114,7 +114,11 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
         assign(35, "DIVVV", &[RA, RB, RC], |i| registers(i, Divide)),
         assign(36, "MODVV", &[RA, RB, RC], |i| registers(i, Modulo)),
         assign(37, "POW", &[RA, RB, RC], |i| registers(i, Power)),
-        op(38, "CAT", &[RA, RB, RC], concat),
+        op(38, "CAT", &[RA, RB, RC], concat).shaped(Shape::Concat {
+            first: Number::of(B),
+            last: Number::of(C),
+            from_a: false,
+        }),
         assign(39, "KSTR", &[RA, STRING_D], |i| load(i, object(i, D))),
         assign(40, "KCDATA", &[RA, object_in(D, Wants::CData)], |i| load(i, object(i, D))),
         assign(41, "KSHORT", &[RA, SIGNED_D.literal()], |i| {
@@ -123,7 +127,8 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
         assign(42, "KNUM", &[RA, NUMBER_D], |i| load(i, number(i, D))),
         assign(43, "KPRI", &[RA, PRIMITIVE], |i| load(i, primitive(i))),
         // It sets two registers before it looks at D.
-        op(44, "KNIL", &[RA, RD], |i| LoadNil { first: i.a(), last: i.field(D).max(i.a() + 1) }),
+        op(44, "KNIL", &[RA, RD], |i| LoadNil { first: i.a(), last: i.field(D).max(i.a() + 1) })
+            .shaped(Shape::Nils { last: Number::of(D), gap: 1, from_a: false }),
         assign(45, "UGET", &[RA, D.upvalue()], |i| load(i, Source::Upvalue(i.field(D)))),
         store(46, "USETV", &[A.upvalue(), RD], |i| set_upvalue(i, register(i, D))),
         store(47, "USETS", &[A.upvalue(), STRING_D], |i| set_upvalue(i, object(i, D))),
@@ -193,7 +198,7 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             .shaped(short_return(1)),
         op(77, "FORI", &[RA, JUMP], for_check),
         op(78, "JFORI", &[RA, JUMP], for_check).only_at_runtime(),
-        op(79, "FORL", &[RA, JUMP], for_loop),
+        op(79, "FORL", &[RA, JUMP], for_loop).shaped(Shape::Loop { registers: 4 }),
         op(80, "IFORL", &[RA, JUMP], for_loop).only_at_runtime(),
         op(81, "JFORL", &[RA, LD], enter_trace).only_at_runtime(),
         op(82, "ITERL", &[RA, JUMP], iterate_loop).serving(Follower::IterateLoop),

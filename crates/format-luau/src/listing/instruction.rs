@@ -52,7 +52,7 @@ fn layout(name: &str, instruction: Instruction) -> Option<&'static str> {
             _ => " $0 $1",
         },
         "CMPPROTO" => " $0 #~2 $1",
-        "NEWCLASSMEMBER" if instruction.b() & 1 != 0 => " $0 $2 $3 [private]",
+        "NEWCLASSMEMBER" if instruction.b() != 0 => " $0 $2 $3 [private]",
         "NEWCLASSMEMBER" => " $0 $2 [public] @3",
         "NEWCLASS" if instruction.b() == 0xFF => " $0 no_base $3 $2 @3",
         "NEWCLASS" => " $0 $1 $3 $2 @3",

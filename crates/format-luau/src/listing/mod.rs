@@ -39,7 +39,8 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
             continue;
         }
         constants.reset(function);
-        bounds.reset(function.code_under(chunk.opcodes()), constants.kinds());
+        let code = function.code_under(chunk.opcodes());
+        printer.enter(&mut bounds, function.id(), code, constants.kinds());
         number_labels(function, &bounds, &mut labels);
 
         let name = function.name().map(Str::as_bytes).filter(|name| !name.is_empty());
@@ -53,7 +54,7 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
         }
 
         let at = Place { function: function.id(), labels: Labels::Numbered(&labels) };
-        for instruction in function.instructions() {
+        for instruction in bounds.listable(function.instructions()) {
             let (text, pc) = (&mut printer.text, instruction.pc().index());
             if pc == 0 && is_header(instruction) && labels[0].is_none() {
                 continue;
@@ -89,9 +90,11 @@ fn target(instruction: Instruction) -> Option<i32> {
 fn number_labels(function: Function<'_, '_>, bounds: &Bounds, labels: &mut Vec<Option<u32>>) {
     labels.clear();
     labels.resize(function.word_count() as usize, None);
-    for target in function.instructions().filter_map(target) {
-        if bounds.is_start(target as usize) {
-            labels[target as usize] = Some(0);
+    for target in bounds.listable(function.instructions()).filter_map(target) {
+        if let Some(label) =
+            labels.get_mut(target as usize).filter(|_| bounds.is_start(target as usize))
+        {
+            *label = Some(0);
         }
     }
     labels.iter_mut().flatten().zip(0..).for_each(|(label, number)| *label = number);

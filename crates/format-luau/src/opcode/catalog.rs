@@ -37,6 +37,9 @@ const CLASS: &[OperandSpec] =
 const ASSIGN: Shape = Shape::Assign;
 const STORE: Shape = Shape::Store;
 const BRANCH: Shape = Shape::Branch;
+const CONCAT: Shape = Shape::Concat { first: Number::of(B), last: Number::of(C), from_a: false };
+const LIST: Shape =
+    Shape::List { first: Number::of(B), count: Number::of(C.biased("C", 1)), from_a: false };
 const CALL: Shape = Shape::Call { arguments: Number::of(B), results: Number::of(C), gap: 1 };
 const RETURN: Shape = Shape::Return { count: Number::of(B), shift: Number::ZERO };
 
@@ -67,7 +70,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
     op(9, "GETUPVAL", &[RA, B.upvalue()], |i| load(i, Upvalue(i.field(B)))).shaped(ASSIGN),
     op(10, "SETUPVAL", &[RA, B.upvalue()],
         |i| Operation::SetUpvalue { upvalue: i.field(B), value: register(i, A) }).shaped(STORE),
-    op(11, "CLOSEUPVALS", &[RA], |i| Operation::Close { first: i.field(A) }),
+    op(11, "CLOSEUPVALS", &[RA], |i| Operation::Close { first: i.field(A) }).shaped(STORE),
     aux(12, "GETIMPORT", &[RA, D.constant(Wants::Import), AUX.literal()],
         |i| Operation::Import { to: i.field(A), constant: index(i, D), path: i.field(AUX) }).shaped(Shape::Import),
     op(13, "GETTABLE", THREE, |i| get(i, register(i, B), register(i, C))).shaped(ASSIGN),
@@ -77,7 +80,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
     op(17, "GETTABLEN", &[RA, RB, C.literal()], |i| get(i, register(i, B), small_key(i))).shaped(ASSIGN),
     op(18, "SETTABLEN", &[RA, RB, C.literal()], |i| set(i, register(i, B), small_key(i))).shaped(STORE),
     op(19, "NEWCLOSURE", &[RA, D.role(Role::Child)],
-        |i| Operation::Closure { to: i.field(A), prototype: Prototype::Child(index(i, D)) }).with_captures_if(true),
+        |i| Operation::Closure { to: i.field(A), prototype: Prototype::Child(index(i, D)) }).with_captures(),
     aux(20, "NAMECALL", FIELD, |i| method(i, AUX)).followed_by(Follower::Call).shaped(Shape::Method),
     op(21, "CALL", &[RA, B.literal(), C.literal()], call).serving(Follower::Call).shaped(CALL),
     op(22, "RETURN", &[A.base(), B.literal()],
@@ -108,7 +111,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
     op(46, "OR", THREE, |i| binary(i, Or)).shaped(ASSIGN),
     op(47, "ANDK", WITH_ANY, |i| binary_k(i, And)).shaped(ASSIGN),
     op(48, "ORK", WITH_ANY, |i| binary_k(i, Or)).shaped(ASSIGN),
-    op(49, "CONCAT", THREE, concat),
+    op(49, "CONCAT", THREE, concat).shaped(CONCAT),
     op(50, "NOT", &[RA, RB], |i| unary(i, UnaryOp::Not)).shaped(ASSIGN),
     op(51, "MINUS", &[RA, RB], |i| unary(i, UnaryOp::Minus)).shaped(ASSIGN),
     op(52, "LENGTH", &[RA, RB], |i| unary(i, UnaryOp::Length)).shaped(ASSIGN),
@@ -116,11 +119,11 @@ pub(super) static OPCODES: &[OpInfo] = &[
         |i| Operation::NewTable { to: i.field(A), template: None }).shaped(ASSIGN),
     op(54, "DUPTABLE", &[RA, D.constant(Wants::Table)],
         |i| Operation::NewTable { to: i.field(A), template: Some(index(i, D)) }).shaped(ASSIGN),
-    aux(55, "SETLIST", &[RA, B.base(), C.literal(), AUX.literal()], set_list),
+    aux(55, "SETLIST", &[RA, B.base(), C.literal(), AUX.literal()], set_list).shaped(LIST),
     op(56, "FORNPREP", &[RA, JD],
         |i| Operation::ForCheck { state: numeric_loop(i), target: target(i, D) }),
     op(57, "FORNLOOP", &[RA, JD],
-        |i| Operation::ForLoop { state: numeric_loop(i), target: target(i, D) }),
+        |i| Operation::ForLoop { state: numeric_loop(i), target: target(i, D) }).shaped(Shape::Loop { registers: 3 }),
     aux(58, "FORGLOOP", &[RA, JD, AUX_A.literal(), AUX_IPAIRS.literal()],
         |i| iterate(i, i.field(AUX_A))),
     op(59, "FORGPREP_INEXT", &[RA, JD], iterate_enter),
@@ -133,7 +136,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
     op(63, "GETVARARGS", &[A.base(), B.literal()],
         |i| Operation::Varargs { first: i.field(A), count: Count::plus_one(i.field(B)), table: None }),
     op(64, "DUPCLOSURE", &[RA, D.constant(Wants::Function)],
-        |i| Operation::Closure { to: i.field(A), prototype: Prototype::Constant(index(i, D)) }).with_captures_if(true),
+        |i| Operation::Closure { to: i.field(A), prototype: Prototype::Constant(index(i, D)) }).with_captures(),
     op(65, "PREPVARARGS", &[A.literal()],
         |i| Operation::PrepareVarargs { parameters: Some(i.field(A)) }),
     aux(66, "LOADKX", &[RA, AUX.constant(Wants::Any)], |i| load(i, constant(i, AUX))).shaped(ASSIGN),

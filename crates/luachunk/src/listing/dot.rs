@@ -1,12 +1,15 @@
 //! Control-flow graphs in Graphviz's DOT language.
 
 use alloc::vec;
+use alloc::vec::Vec;
 use core::fmt::{self, Formatter, Write};
 
-use format_core::listing::{Labels, Place, Text};
+use format_core::listing::{Labels, Place, Text, Use, Word};
 
 use super::explain::Explainer;
-use crate::{Chunk, EdgeKind, Function, FunctionId, UnknownOpcodes, Variant};
+use super::survey::survey;
+use crate::analysis::Verifier;
+use crate::{Chunk, EdgeKind, Function, FunctionId, Instruction, UnknownOpcodes, Variant};
 
 impl<'a> Chunk<'a> {
     /// The [control flow](Function::control_flow) of every function, for Graphviz to draw. Nothing
@@ -43,7 +46,11 @@ const PREAMBLE: &str = r#"digraph chunk {
 impl fmt::Display for Dot<'_, '_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let text = Text::new(false, true, self.chunk.bytes().len());
-        let mut drawing = Drawing { explainer: Explainer::new(self.chunk), text };
+        let mut drawing = Drawing {
+            explainer: Explainer::new(self.chunk),
+            verifier: Verifier::new(self.chunk),
+            text,
+        };
         f.write_str(PREAMBLE)?;
         for function in self.chunk.functions() {
             if self.only.is_none_or(|only| only == function.id()) {
@@ -59,10 +66,11 @@ impl fmt::Display for Dot<'_, '_> {
 
 struct Drawing<'c, 'a> {
     explainer: Explainer<'c, 'a>,
+    verifier: Verifier<'c, 'a>,
     text: Text,
 }
 
-impl Drawing<'_, '_> {
+impl<'c, 'a> Drawing<'c, 'a> {
     fn title(
         &mut self,
         function: Function<'_, '_>,
@@ -84,26 +92,32 @@ impl Drawing<'_, '_> {
         f.write_str("\";\n")
     }
 
-    fn graph(&mut self, function: Function<'_, '_>, f: &mut Formatter<'_>) -> fmt::Result {
-        let (graph, id) = (function.control_flow(), function.id());
+    fn graph(&mut self, function: Function<'c, 'a>, f: &mut Formatter<'_>) -> fmt::Result {
+        let (id, code, mut words) = (function.id(), function.instructions(), Vec::new());
+        let unsound = self.verifier.program_if_unsound(function);
+        let program = unsound.inspect(|it| survey(function, it, &mut words));
+        let program = program.unwrap_or_else(|| function.program());
+        let graph = program.control_flow();
+        let runs = words.first().map(|_| Word { used: Use::Runs, taken_for: None });
         let mut labels = vec![None; function.word_count() as usize];
-        graph.blocks().iter().for_each(|it| labels[it.start().index()] = Some(it.index().get()));
+        for block in graph.blocks() {
+            labels[block.start().index()].get_or_insert(block.index().get());
+        }
         let place = Place { function: id, labels: Labels::Numbered(&labels) };
         let pc_width = function.word_count().checked_ilog10().unwrap_or(0) as usize + 1;
 
-        let mut instructions = function.instructions().peekable();
         for block in graph.blocks() {
             let style = if block.is_reachable() { "" } else { "style=dashed, fontcolor=gray50, " };
             write!(f, "    f{id}_{0} [{style}label=\"L{0}:\\l\"", block.index())?;
-            // Each line is a string of its own, since Graphviz limits their length.
-            while let Some(instruction) = instructions.next_if(|it| it.pc() < block.end()) {
-                self.text.clear();
-                self.text.right_aligned(instruction.pc().get(), pc_width).str("  ");
-                self.text.opcode(instruction.opcode(), 11).str(" ");
-                self.explainer.explain(&mut self.text, place, instruction);
-                f.write_str("\n      + \"")?;
-                self.flush(f)?;
-                f.write_str("\\l\"")?;
+            for index in block.steps() {
+                let step = &program.steps()[index];
+                let instruction = program.instruction(step);
+                self.line(place, pc_width, instruction, runs, f)?;
+                // Where steps overlap, the words that they share are drawn once.
+                let end = program.steps().get(index + 1).map_or(step.end, |it| it.pc.min(step.end));
+                for part in (instruction.end()..end).filter_map(|pc| code.at(pc)) {
+                    self.line(place, pc_width, part, words.get(part.pc().index()).copied(), f)?;
+                }
             }
             f.write_str("];\n")?;
             // Dead code would otherwise float to the top.
@@ -126,6 +140,24 @@ impl Drawing<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Each line is a string of its own, since Graphviz limits their length.
+    fn line(
+        &mut self,
+        place: Place<'_>,
+        pc_width: usize,
+        instruction: Instruction,
+        word: Option<Word>,
+        f: &mut Formatter<'_>,
+    ) -> fmt::Result {
+        self.text.clear();
+        self.text.right_aligned(instruction.pc().get(), pc_width).str("  ");
+        self.text.opcode(instruction.opcode(), 11).str(" ");
+        self.explainer.explain(&mut self.text, place, instruction, word);
+        f.write_str("\n      + \"")?;
+        self.flush(f)?;
+        f.write_str("\\l\"")
     }
 
     /// Writes the text as the inside of a string, cut to a width that keeps boxes legible.

@@ -2,14 +2,16 @@
 
 mod dot;
 mod explain;
+mod survey;
 
 use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
 
-use format_core::listing::{Bounds, Listed, Place, Printer, Sink, Stopped, Style, Text};
+use format_core::listing::{Bounds, Listed, Place, Printer, Sink, Stopped, Style, Text, Word};
 use format_core::{FunctionId, Instruction};
 
+use crate::analysis::Verifier;
 use crate::{Chunk, Function};
 pub use dot::Dot;
 use explain::Explainer;
@@ -33,7 +35,8 @@ impl Function<'_, '_> {
 ///
 /// By default it is exactly the text of `luac -l`, `luajit -bl` or Luau's code dump, with a file
 /// offset wherever those print an address. An operand that names something the function does not
-/// have is marked with `<bad ...>`. Time and output are linear in the size of the chunk.
+/// have is marked with `<bad ...>`, and in unsound code so is each word that does not run as it reads.
+/// Time and output are linear in the size of the chunk.
 ///
 /// The references print some of the chunk's bytes raw, so the text may not be UTF-8 and is not safe
 /// for a terminal without [`with_escapes`](Self::with_escapes). `Display` always escapes.
@@ -121,7 +124,8 @@ impl<'c> Listing<'c, '_> {
 
     fn run(self, write: &mut dyn FnMut(&[u8]) -> Listed) -> Listed {
         let explainer = self.style.notes.then(|| Explainer::new(self.chunk));
-        let mut output = Output { write, explainer };
+        let mut output =
+            Output { write, chunk: self.chunk, verifier: Verifier::new(self.chunk), explainer };
         let printer = &mut Printer::new(&mut output, self.style, self.chunk.bytes().len());
         each_format!(self.chunk, Chunk, |chunk| chunk.list(printer).and_then(|()| printer.flush()))
     }
@@ -136,6 +140,8 @@ impl fmt::Display for Listing<'_, '_> {
 
 struct Output<'w, 'c, 'a> {
     write: &'w mut dyn FnMut(&[u8]) -> Listed,
+    chunk: &'c Chunk<'a>,
+    verifier: Verifier<'c, 'a>,
     explainer: Option<Explainer<'c, 'a>>,
 }
 
@@ -144,9 +150,23 @@ impl Sink for Output<'_, '_, '_> {
         (self.write)(text)
     }
 
-    fn note(&mut self, text: &mut Text, at: Place<'_>, instruction: Instruction) {
+    fn survey(&mut self, function: FunctionId, words: &mut Vec<Word>) {
+        if let Some(function) = self.chunk.function(function)
+            && let Some(program) = self.verifier.program_if_unsound(function)
+        {
+            survey::survey(function, &program, words);
+        }
+    }
+
+    fn note(
+        &mut self,
+        text: &mut Text,
+        at: Place<'_>,
+        instruction: Instruction,
+        word: Option<Word>,
+    ) {
         if let Some(explainer) = &mut self.explainer {
-            explainer.explain(text, at, instruction);
+            explainer.explain(text, at, instruction, word);
         }
     }
 }

@@ -7,12 +7,13 @@ use format_core::opcode::{Domain, Entry, Wants};
 use super::verifier::Verifier;
 use crate::Function;
 
-/// The entries of the registers, in a function without upvalues.
+/// The entries of the registers, in a function without upvalues or children.
 static REGISTERS: [u32; Entry::FIRST_CONSTANT] = {
     let (mut entries, mut value) = ([0; Entry::FIRST_CONSTANT], 0);
     while value < entries.len() as u32 {
         entries[value as usize] = (value + 1)
             | Entry::NO_UPVALUE
+            | Entry::NO_CHILD
             | outside(Domain::Flag, value)
             | outside(Domain::Primitive, value)
             | outside(Domain::Event, value);
@@ -34,23 +35,28 @@ const fn only(wants: Wants) -> u32 {
 pub(super) struct Names<'a> {
     /// As [`Entry`] lays them out. LuaJIT's object and number of one operand share an entry.
     pub(super) entries: Vec<u32>,
-    upvalues: usize,
+    upvalues: u32,
+    children: u32,
     pub(super) constants: u32,
-    /// For each constant of Luau, its path if it is an import, and its text if it is a string.
-    pub(super) luau: Vec<(u32, &'a [u8])>,
+    /// For each constant of Luau, its path if it is an import.
+    pub(super) paths: Vec<u32>,
+    /// The text of each that is a string. What stands in the other places is stale.
+    texts: Vec<&'a [u8]>,
     #[cfg(feature = "luau")]
     pub(super) slots: Vec<format_luau::FeedbackSlot>,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
     pub(super) fn new() -> Self {
         let mut entries = Vec::with_capacity(2 * REGISTERS.len());
         entries.extend_from_slice(&REGISTERS);
         Self {
             entries,
             upvalues: 0,
+            children: 0,
             constants: 0,
-            luau: Vec::new(),
+            paths: Vec::new(),
+            texts: Vec::new(),
             #[cfg(feature = "luau")]
             slots: Vec::new(),
         }
@@ -62,18 +68,24 @@ impl Names<'_> {
         entry.is_some_and(|entry| entry & Entry::not(wants) == 0)
     }
 
-    fn set_upvalues(&mut self, count: usize) {
-        let before = core::mem::replace(&mut self.upvalues, count);
-        for entry in &mut self.entries[before.min(count)..before.max(count)] {
-            *entry ^= Entry::NO_UPVALUE;
-        }
+    /// A string constant of Luau.
+    pub(super) fn text(&self, index: u32) -> &'a [u8] {
+        if self.is(index, Wants::String) { self.texts[index as usize] } else { &[] }
+    }
+
+    /// Makes the first `now` entries lack `flag`, where the first `before` did.
+    fn clear_flag(&mut self, flag: u32, before: u32, now: u32) {
+        let [start, end] =
+            [before.min(now), before.max(now)].map(|it| REGISTERS.len().min(it as usize));
+        self.entries[start..end].iter_mut().for_each(|entry| *entry ^= flag);
     }
 }
 
 impl<'c, 'a> Verifier<'c, 'a> {
     pub(super) fn load_names(&mut self) {
         self.names.entries.truncate(Entry::FIRST_CONSTANT);
-        self.names.set_upvalues((self.upvalues as usize).min(Entry::FIRST_CONSTANT));
+        self.names.clear_flag(Entry::NO_UPVALUE, self.names.upvalues, self.upvalues);
+        self.names.upvalues = self.upvalues;
         match self.function {
             #[cfg(feature = "lua5x")]
             Function::Lua(function) => self.load_lua(function),
@@ -93,6 +105,9 @@ impl<'c, 'a> Verifier<'c, 'a> {
     fn load_lua(&mut self, function: format_lua5x::Function<'c, 'a>) {
         use format_lua5x::Constant;
 
+        let children = function.children().len() as u32;
+        self.names.clear_flag(Entry::NO_CHILD, self.names.children, children);
+        self.names.children = children;
         let (constants, entries) = (function.constants(), &mut self.names.entries);
         entries.resize(Entry::FIRST_CONSTANT + constants.len(), only(Wants::String));
         for (entry, constant) in entries[Entry::FIRST_CONSTANT..].iter_mut().zip(constants) {
@@ -139,8 +154,11 @@ impl<'c, 'a> Verifier<'c, 'a> {
 
         let constants = function.constants();
         self.names.entries.resize(Entry::FIRST_CONSTANT + constants.len(), only(Wants::Any));
-        self.names.luau.clear();
-        self.names.luau.resize(constants.len(), (0, &[]));
+        self.names.paths.clear();
+        self.names.paths.resize(constants.len(), 0);
+        if self.names.texts.len() < constants.len() {
+            self.names.texts.resize(constants.len().max(60), &[]);
+        }
         for (index, constant) in constants.enumerate() {
             let is_name = |name: ConstantIndex| self.names.is(name.get(), Wants::String);
             let is_entry = |entry: TableEntry| {
@@ -148,12 +166,12 @@ impl<'c, 'a> Verifier<'c, 'a> {
             };
             self.names.entries[Entry::FIRST_CONSTANT + index] = match constant {
                 Constant::String(text) => {
-                    self.names.luau[index].1 = text.as_bytes();
+                    self.names.texts[index] = text.as_bytes();
                     only(Wants::String)
                 }
                 Constant::Float(_) => only(Wants::Number),
                 Constant::Import(import) if import.names().all(is_name) => {
-                    self.names.luau[index].0 = import.packed();
+                    self.names.paths[index] = import.packed();
                     only(Wants::Import)
                 }
                 Constant::Table(shape) if shape.entries().all(is_entry) => only(Wants::Table),

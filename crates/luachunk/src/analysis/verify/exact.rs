@@ -6,13 +6,14 @@ use format_core::semantics::Operation;
 
 use super::Rule;
 use super::finding::Fault;
-use super::verifier::{Mark, Verifier};
+use super::marks::{INNER, INNER_OF_DEAD};
+use super::verifier::Verifier;
 use crate::analysis::flow::Program;
 
 impl Verifier<'_, '_> {
     #[cold]
     pub(super) fn exact(&mut self) {
-        self.start_pass();
+        self.start_pass(true);
         let program = Program::new(self.function, &mut self.prototypes);
         // Jumps back are left out, which can only hide a finding, and keeps this to one pass.
         let mut heights = vec![self.frame; program.steps().len()];
@@ -33,10 +34,10 @@ impl Verifier<'_, '_> {
             if self.found.len() > before {
                 self.height = self.frame;
             }
-            let falls_off = runs_on && end as usize >= self.marks.len();
+            let falls_off = runs_on && end >= self.marks.words();
             let text = "lets control run past the end of the function";
             self.require(!falls_off, instruction.pc(), Rule::FallOff, text);
-            let is_cut = step.end < end.min(self.marks.len() as u32);
+            let is_cut = step.end < end.min(self.marks.words());
             let text = "takes a word that runs as an instruction of its own";
             self.require(step.is_live || !is_cut, instruction.pc(), Rule::ExtraWord, text);
 
@@ -53,8 +54,8 @@ impl Verifier<'_, '_> {
     fn landings(&mut self) {
         for index in 0..self.jumps.len() {
             let (pc, target, is_live) = self.jumps[index];
-            let inner = if is_live { Mark::INNER } else { Mark::INNER | Mark::INNER_OF_DEAD };
-            if self.has_flag(target, inner) {
+            let inner = if is_live { INNER } else { INNER | INNER_OF_DEAD };
+            if self.marks.has(target, inner) {
                 self.is_live = is_live;
                 self.report(Some(pc), Fault::Inside(target as i32));
             }

@@ -31,13 +31,13 @@ impl<'a> Loaded<'a> {
     }
 
     fn can_be(self, name: &str) -> bool {
-        let (library, member) = name.split_once('.').unwrap_or(("", name));
-        let (library, member) = (library.as_bytes(), member.as_bytes());
+        let name = name.as_bytes();
+        let library = |member: &[u8]| name.strip_suffix(member)?.strip_suffix(b".");
         match self {
             Self::Variable => true,
-            Self::Member(key) => !library.is_empty() && key == member,
-            Self::Global(key) => library.is_empty() && key == member,
-            Self::Field(table, key) => !library.is_empty() && table == library && key == member,
+            Self::Member(key) => library(key).is_some(),
+            Self::Global(key) => key == name && !key.contains(&b'.'),
+            Self::Field(table, key) => library(key) == Some(table),
             Self::Other => false,
         }
     }
@@ -90,7 +90,7 @@ impl<'a> Verifier<'_, 'a> {
         function: u32,
         arguments: Count,
     ) -> Option<(Loaded<'a>, [Source; 3])> {
-        let text = |index: u32| self.names.luau.get(index as usize).map_or(&[][..], |it| it.1);
+        let text = |index: u32| self.names.text(index);
         let mut passed = [1, 2, 3].map(|place| Source::Register(function + place));
         let (mut pc, mut callee, mut last) = (code.start, Loaded::Other, None);
         while pc < code.end {

@@ -1,6 +1,6 @@
 //! Checks what the reference loaders take on trust.
 //!
-//! A tight loop ([`skim`]) reads each function's code in order, by data from the opcode rows, and
+//! A tight loop ([`tight`]) reads each function's code in order, by data from the opcode rows, and
 //! hands single instructions to the general checks. If those find anything, the function is checked
 //! again along the paths that its machine would take ([`exact`]), and only that reports.
 
@@ -11,16 +11,17 @@ mod exact;
 mod fast_calls;
 mod finding;
 mod findings;
+mod marks;
 mod operands;
 mod pairs;
 mod rule;
 mod sequence;
 mod skim;
 mod tables;
+mod tight;
 mod verifier;
 
 pub use finding::Finding;
 pub use findings::Findings;
 pub use rule::Rule;
-#[expect(unused_imports)]
 pub(crate) use verifier::Verifier;

@@ -117,7 +117,7 @@ impl Verifier<'_, '_> {
                 self.require(stored == [first.into(), last.into()], pc, Rule::Operand, too_few);
             }
             Operation::Import { constant, path, .. } => {
-                let stored = self.names.luau.get(constant as usize).map_or(0, |it| it.0);
+                let stored = self.names.paths.get(constant as usize).copied().unwrap_or(0);
                 let text = "has a path that is not that of its import";
                 self.require(stored == path || stored == 0, pc, Rule::Operand, text);
             }

@@ -4,7 +4,8 @@ use format_core::opcode::Follower;
 use format_core::semantics::{Count, Operation};
 
 use super::Rule;
-use super::verifier::{Mark, Verifier};
+use super::marks::{AWAITED, INNER};
+use super::verifier::Verifier;
 use crate::{Format, Instruction, Pc};
 
 /// Compilers put at most a fast call's few loads between an open run and its use.
@@ -43,13 +44,13 @@ impl Verifier<'_, '_> {
 
     /// Reports a word that is no instruction of its own, unless the jump into it will be.
     pub(super) fn alone(&mut self, pc: Pc, rule: Rule, text: &'static str) {
-        self.require(self.has_flag(pc.get(), Mark::INNER), pc, rule, text);
+        self.require(self.marks.has(pc.get(), INNER), pc, rule, text);
     }
 
     pub(super) fn open_values(&mut self, instruction: Instruction, operation: &Operation) {
         let pc = instruction.pc();
         if open_start(operation).is_some() {
-            let holds = self.has_flag(pc.get(), Mark::AWAITED);
+            let holds = self.marks.has(pc.get(), AWAITED);
             self.require(holds, pc, Rule::OpenValues, "uses values that nothing left");
             if self.dialect.format == Format::Lua && holds {
                 self.claim(pc.get());
@@ -68,7 +69,7 @@ impl Verifier<'_, '_> {
         };
         match self.user(instruction.end()) {
             Some((user, start)) => {
-                self.flag(user, Mark::AWAITED);
+                self.marks.flag(user, AWAITED);
                 let text = "uses values that nothing left";
                 self.require(start <= first || !is_needed, Pc::new(user), Rule::OpenValues, text);
             }

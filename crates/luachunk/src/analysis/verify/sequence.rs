@@ -4,7 +4,8 @@ use format_core::opcode::Form;
 use format_core::semantics::Operation;
 
 use super::Rule;
-use super::verifier::{Mark, Verifier};
+use super::marks::INNER;
+use super::verifier::Verifier;
 use crate::{Format, Instruction, Pc};
 
 impl Verifier<'_, '_> {
@@ -47,7 +48,7 @@ impl Verifier<'_, '_> {
                 || matches!(first.operation(), Operation::PrepareVarargs { .. });
             let text = "starts a vararg function without preparing it";
             self.require(holds, first.pc(), Rule::Vararg, text);
-            self.flag(0, Mark::INNER);
+            self.marks.flag(0, INNER);
         }
     }
 

@@ -3,15 +3,12 @@
 use super::Rule;
 use super::finding::Fault;
 use super::verifier::Verifier;
-use crate::analysis::closures::descriptors;
-use crate::{Chunk, Function, Pc};
+use crate::{Capture, Chunk, Function, FunctionId, Pc};
 
 impl Verifier<'_, '_> {
     pub(super) fn tables(&mut self) {
         self.parameters();
-        if !self.dialect.captures_follow() {
-            self.descriptors();
-        }
+        self.descriptors();
         self.lines();
         self.locals();
         // An operand could not name more, and the VMs count them in a byte.
@@ -64,13 +61,29 @@ impl Verifier<'_, '_> {
         }
     }
 
+    /// Lua 5.0, 5.1 and Luau have none.
     fn descriptors(&mut self) {
-        for index in 0..self.prototypes.children(self.function).len() {
-            let child = self.prototypes.children(self.function)[index];
-            if let Some(upvalue) = descriptors(child).position(|capture| !self.can_capture(capture))
-            {
-                self.report(None, Fault::Descriptor { child: child.id(), upvalue: upvalue as u32 });
+        match self.function {
+            #[cfg(feature = "lua5x")]
+            Function::Lua(function) if self.dialect.has_env() => {
+                for child in function.children() {
+                    self.captured_by(child.id(), child.upvalues().map(|it| it.capture()));
+                }
             }
+            #[cfg(feature = "luajit")]
+            Function::LuaJit(function) => {
+                for child in function.children() {
+                    self.captured_by(child.id(), child.upvalues().map(|it| it.capture()));
+                }
+            }
+            #[allow(unreachable_patterns)]
+            _ => {}
+        }
+    }
+
+    fn captured_by(&mut self, child: FunctionId, mut captures: impl Iterator<Item = Capture>) {
+        if let Some(upvalue) = captures.position(|capture| !self.can_capture(capture)) {
+            self.report(None, Fault::Descriptor { child, upvalue: upvalue as u32 });
         }
     }
 

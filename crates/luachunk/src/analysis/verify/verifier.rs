@@ -4,34 +4,14 @@ use alloc::vec::Vec;
 
 use super::constants::Names;
 use super::finding::{Fault, Finding};
+use super::marks::{INNER, INNER_OF_DEAD, Marks};
 use crate::analysis::dialect::Dialect;
 use crate::analysis::flow::{Program, Prototypes};
-use crate::{ByteOrder, Chunk, Function, Instruction, Instructions, Pc};
-
-/// What is known of one word.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(2))]
-pub(super) struct Mark {
-    /// The fewest registers that a jump to it has set.
-    pub(super) height: u8,
-    pub(super) flags: u8,
-}
-
-impl Mark {
-    pub(super) const NO_JUMP: u8 = u8::MAX;
-    /// It belongs to the instruction before it, which can run.
-    pub(super) const INNER: u8 = 1;
-    /// It belongs to the instruction before it, which cannot.
-    pub(super) const INNER_OF_DEAD: u8 = 2;
-    /// An open run of values is left for it.
-    pub(super) const AWAITED: u8 = 4;
-}
+use crate::{Chunk, Function, Instruction, Instructions, Pc};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Verifier<'c, 'a> {
     pub(super) dialect: Dialect,
-    /// The byte order, unless words are padded.
-    pub(super) plain_order: Option<ByteOrder>,
     pub(super) first_only: bool,
     /// Findings not yet handed out, the next one last.
     pub(super) found: Vec<Finding>,
@@ -45,15 +25,14 @@ pub(crate) struct Verifier<'c, 'a> {
     /// From Lua 5.4 on, the C that each return and tail call must have.
     pub(super) frame_shift: u32,
 
-    /// The code in this machine's byte order, and two words of zero.
-    pub(super) words: Vec<u32>,
-    pub(super) marks: Vec<Mark>,
-    /// Each jump's pc and target, and whether it can run. The tight loop notes none.
+    pub(super) marks: Marks,
+    /// Each jump's pc and target, and whether it can run. Only the exact pass notes them.
     pub(super) jumps: Vec<(Pc, u32, bool)>,
     /// Compilers use registers as a stack. This many are taken to be set, and no others are.
     pub(super) height: u32,
     /// Whether the instruction being checked can run.
     pub(super) is_live: bool,
+    is_exact: bool,
 }
 
 impl<'c, 'a> Verifier<'c, 'a> {
@@ -61,7 +40,6 @@ impl<'c, 'a> Verifier<'c, 'a> {
         let (function, layout) = (chunk.main(), chunk.layout());
         Self {
             dialect: Dialect::of(chunk),
-            plain_order: (layout.instruction_size() == 4).then(|| layout.byte_order()),
             first_only: false,
             found: Vec::new(),
             function,
@@ -71,11 +49,11 @@ impl<'c, 'a> Verifier<'c, 'a> {
             names: Names::new(),
             prototypes: Prototypes::default(),
             frame_shift: 0,
-            words: Vec::with_capacity(240),
-            marks: Vec::with_capacity(480),
+            marks: Marks::new((layout.instruction_size() == 4).then(|| layout.byte_order())),
             jumps: Vec::new(),
             height: 0,
             is_live: true,
+            is_exact: false,
         }
     }
 
@@ -107,16 +85,14 @@ impl<'c, 'a> Verifier<'c, 'a> {
         }
     }
 
-    pub(super) fn start_pass(&mut self) {
-        self.marks.clear();
-        let unmarked = Mark { height: Mark::NO_JUMP, flags: 0 };
-        self.marks.resize(self.function.word_count() as usize, unmarked);
+    pub(super) fn start_pass(&mut self, is_exact: bool) {
+        self.marks.load(self.function);
         self.jumps.clear();
         // Lua 5.0 and 5.1 clear the frame, and their compilers count on that.
         let is_cleared = matches!(self.dialect.lua, 0x50 | 0x51);
         self.height =
             if is_cleared { self.frame } else { self.parameter_registers().min(self.frame) };
-        self.is_live = true;
+        (self.is_live, self.is_exact) = (true, is_exact);
         self.first_instruction();
     }
 
@@ -125,29 +101,17 @@ impl<'c, 'a> Verifier<'c, 'a> {
         self.code.at(pc)
     }
 
-    pub(super) fn has_flag(&self, pc: u32, flag: u8) -> bool {
-        self.marks.get(pc as usize).is_some_and(|mark| mark.flags & flag != 0)
-    }
-
-    pub(super) fn flag(&mut self, pc: u32, flag: u8) {
-        if let Some(mark) = self.marks.get_mut(pc as usize) {
-            mark.flags |= flag;
-        }
-    }
-
     /// Says that the word belongs to the instruction being checked, and so cannot be jumped to.
     pub(super) fn claim(&mut self, pc: u32) {
-        self.flag(pc, if self.is_live { Mark::INNER } else { Mark::INNER_OF_DEAD });
+        self.marks.flag(pc, if self.is_live { INNER } else { INNER_OF_DEAD });
     }
 
     /// Notes a jump that arrives with `height` registers set.
     pub(super) fn jump(&mut self, pc: Pc, target: i32, height: u32) {
-        match self.marks.get_mut(target as usize) {
-            Some(mark) => {
-                mark.height = mark.height.min(height as u8);
-                self.jumps.push((pc, target as u32, self.is_live));
-            }
-            None => self.report(Some(pc), Fault::Outside(target)),
+        if !self.marks.land(target as u32, height) {
+            self.report(Some(pc), Fault::Outside(target));
+        } else if self.is_exact {
+            self.jumps.push((pc, target as u32, self.is_live));
         }
     }
 

@@ -1,6 +1,6 @@
 //! Pseudo-code for jumps, calls and loops.
 
-use format_core::semantics::{Condition, Count, Iteration, NumericLoop, Source};
+use format_core::semantics::{Builtin, Condition, Count, Iteration, NumericLoop, Source};
 
 use super::Line;
 
@@ -51,9 +51,16 @@ impl Line<'_, '_, '_> {
         self.register(function).str("(").registers(first, arguments).str(")")
     }
 
-    pub(super) fn fast_call(&mut self, call: i32, arguments: [Source; 3]) -> &mut Self {
+    pub(super) fn fast_call(
+        &mut self,
+        call: i32,
+        arguments: [Source; 3],
+        builtin: Builtin,
+    ) -> &mut Self {
         let given = arguments.into_iter().take_while(|argument| *argument != Source::Nil);
-        self.str("if the next call succeeds inline");
+        // In unsound code, the next call may be of something else.
+        let name = builtin.names().filter(|_| !self.is_sound).map_or("the next call", |it| it[0]);
+        self.str("if ").str(name).str(" succeeds inline");
         self.str(if arguments[0] == Source::Nil { "" } else { " on " }).list(
             given,
             ", ",

@@ -1,10 +1,10 @@
 //! Pseudo-code for the operations that compute and store values.
 
 use format_core::listing::metamethod_name;
-use format_core::semantics::{Assertion, BinaryOp, Count, Operation, Source, UnaryOp};
+use format_core::semantics::{Assertion, BinaryOp, Count, Source, UnaryOp};
 
 use super::Line;
-use crate::{Capture, Closure, Constant, Register, UpvalueIndex};
+use crate::{Capture, Closure, Constant, Instruction, Register};
 
 impl Line<'_, '_, '_> {
     pub(super) fn field(&mut self, table: Source, key: Source) -> &mut Self {
@@ -114,16 +114,14 @@ impl Line<'_, '_, '_> {
         self.list(closure.captures(), ", ", |line, capture| line.captured(capture, closure))
     }
 
-    pub(super) fn capture_word(&mut self, word: Operation, closure: &Closure<'_, '_>) -> &mut Self {
-        let capture = match word {
-            Operation::Capture(Some(capture)) => capture,
-            Operation::Move { from: Source::Register(n), .. } => {
-                Capture::Register(Register::new(n))
-            }
-            Operation::Move { from: Source::Upvalue(n), .. } => {
-                Capture::Upvalue(UpvalueIndex::new(n))
-            }
-            _ => return self.str("?"),
+    pub(super) fn capture_word(
+        &mut self,
+        word: Instruction,
+        closure: &Closure<'_, '_>,
+    ) -> &mut Self {
+        let maker = self.scope.function.instructions().at(closure.pc().get());
+        let Some(capture) = maker.and_then(|maker| maker.capture(word)) else {
+            return self.str("?");
         };
         let by_value = matches!(capture, Capture::Value(_));
         self.str(if by_value { "capture the value of " } else { "capture " })

@@ -6,7 +6,7 @@ mod scope;
 mod terms;
 
 use format_core::Instruction;
-use format_core::listing::{Place, Text};
+use format_core::listing::{Place, Text, Use, Word};
 use format_core::semantics::Operation;
 
 use crate::{Chunk, UpvalueTable};
@@ -26,17 +26,32 @@ impl<'c, 'a> Explainer<'c, 'a> {
         Self { chunk, upvalues: chunk.upvalue_table(), scope: None }
     }
 
-    pub(super) fn explain(&mut self, text: &mut Text, at: Place<'_>, instruction: Instruction) {
+    /// `word` is `None` in sound code.
+    pub(super) fn explain(
+        &mut self,
+        text: &mut Text,
+        at: Place<'_>,
+        instruction: Instruction,
+        word: Option<Word>,
+    ) {
         let Some(function) = self.chunk.function(at.function) else { return };
         self.scope.take_if(|scope| scope.function.id() != at.function);
         let scope =
             self.scope.get_or_insert_with(|| Scope::new(self.chunk, function, &self.upvalues));
         let pc = instruction.pc().get();
-        let mut line =
-            Line { text, scope, labels: at.labels, pc, stored_by: scope.end_of(instruction) };
-        match scope.capture_word(pc) {
-            Some(closure) => line.capture_word(instruction.operation(), closure),
-            None => line.operation(instruction.operation()),
+        let (stored_by, is_sound) = (scope.end_of(instruction), word.is_none());
+        let mut line = Line { text, scope, labels: at.labels, pc, stored_by, is_sound };
+        let word = word.unwrap_or(Word { used: Use::Part, taken_for: None });
+        match (word.used, scope.capture_word(pc)) {
+            (Use::Part | Use::Operand | Use::Dead, Some(closure)) => {
+                line.capture_word(instruction, closure)
+            }
+            (Use::Operand, None) => line.operation(Operation::ExtraArg),
+            (Use::Mistaken, _) => {
+                let taken = word.taken_for.and_then(|row| function.instructions().at_as(pc, row));
+                line.operation(taken.unwrap_or(instruction).operation())
+            }
+            _ => line.operation(instruction.operation()),
         };
     }
 }
@@ -102,7 +117,7 @@ impl Line<'_, '_, '_> {
             TailCall { function, first_argument, arguments, .. } => {
                 self.str("return ").call(function, first_argument, arguments)
             }
-            FastCall { call, arguments, .. } => self.fast_call(call, arguments),
+            FastCall { call, arguments, builtin } => self.fast_call(call, arguments, builtin),
             Return { first, count } => self.return_values(first, count),
             ForEnter { state, target } => self.begin_for(state).str("; ").goto(target),
             ForCheck { state, target } => {

@@ -19,6 +19,7 @@ pub(super) struct Line<'l, 'c, 'a> {
     pub(super) pc: u32,
     /// The pc at which a variable is live if this instruction gives it its first value.
     pub(super) stored_by: u32,
+    pub(super) is_sound: bool,
 }
 
 impl<'a> Line<'_, '_, 'a> {

@@ -1,0 +1,225 @@
+//! The tight loop, which knows of each opcode only what its row's `Check` says.
+
+use format_core::opcode::{Check, Entry, Follower, Form, OpcodeTable};
+
+use super::marks::{INNER, Slot, UNMARKED};
+
+#[derive(Clone, Copy)]
+pub(super) struct Tight<'t> {
+    pub(super) table: &'t OpcodeTable,
+    pub(super) slots: &'t [Slot],
+    pub(super) entries: &'t [u32],
+    pub(super) paths: &'t [u32],
+    pub(super) frame: u32,
+    pub(super) frame_shift: u32,
+}
+
+impl Tight<'_> {
+    /// Runs to the end, or to an instruction that it cannot vouch for. Gives its pc, and how many
+    /// registers are set there.
+    ///
+    /// Each arm moves on by a constant, so that the next word does not wait for this one's row.
+    #[inline(never)]
+    pub(super) fn run(&self, pc: u32, mut height: u32) -> (u32, u32) {
+        let Self { table, slots, entries, frame, .. } = *self;
+        let a_shift = u32::from(table.get(0).format.a.shift);
+        let mut rest = &slots[pc as usize..];
+        while let [[word, mark], [next, next_mark], [third, _], ..] = rest {
+            height = height.min(mark.get() & UNMARKED);
+            let word = word.get();
+            let (row, a_of) =
+                (table.get(word as u8), |word: u32| word.wrapping_shr(a_shift) & 0xFF);
+            let check = &row.check;
+            let number = |place: usize| check.numbers[place].value(word);
+
+            macro_rules! require {
+                ($holds:expr) => {
+                    if !$holds {
+                        break;
+                    }
+                };
+            }
+            macro_rules! names {
+                ($value:expr, $test:expr) => {
+                    require!(entries.get($value as usize).is_some_and(|it| it & $test <= height))
+                };
+            }
+            // Checks these operands.
+            macro_rules! reads {
+                ($check:expr, $word:expr, $($place:literal)*) => {
+                    $(names!($check.lookups[$place].short_value($word), $check.lookups[$place].test);)*
+                };
+            }
+            macro_rules! reads_long {
+                ($($place:literal)*) => {
+                    let bits = u64::from(word) | u64::from(next.get()) << 32;
+                    $(names!(check.lookups[$place].value(bits), check.lookups[$place].test);)*
+                };
+            }
+            // The height once the registers before `end` are set.
+            macro_rules! sets {
+                ($end:expr) => {{
+                    let end = $end;
+                    require!(end <= frame);
+                    height.max(end)
+                }};
+            }
+            macro_rules! jumps {
+                ($distance:expr, $height:expr) => {{
+                    let after = (slots.len() - rest.len()) as u32 + 1;
+                    let Some([_, mark]) = slots.get(after.wrapping_add($distance) as usize) else {
+                        break;
+                    };
+                    require!(mark.get() <= UNMARKED);
+                    mark.set(mark.get().min($height));
+                }};
+            }
+            macro_rules! one_word {
+                ($height:expr) => {
+                    (height, rest) = ($height, &rest[1..])
+                };
+            }
+            macro_rules! two_words {
+                ($height:expr) => {{
+                    let after = $height;
+                    require!(next_mark.get() == UNMARKED);
+                    next_mark.set(INNER | UNMARKED);
+                    (height, rest) = (after, &rest[2..]);
+                }};
+            }
+
+            let base = || a_of(word) * u32::from(check.width);
+            let masked_a = |word, check: &Check| a_of(word) & u32::from(check.a_mask);
+            match check.form {
+                Form::General | Form::Metamethod => break,
+                Form::Load => {
+                    reads!(check, word, 0);
+                    one_word!(sets!(a_of(word) + 1));
+                }
+                Form::Compute => {
+                    reads!(check, word, 0 1);
+                    one_word!(sets!(a_of(word) + 1));
+                }
+                Form::ComputeLong => {
+                    reads_long!(0 1);
+                    two_words!(sets!(a_of(word) + 1));
+                }
+                Form::Extended => {
+                    require!(table.get(next.get() as u8).serves == Follower::ExtraArg);
+                    reads_long!(0);
+                    two_words!(sets!(a_of(word) + 1));
+                }
+                Form::Arithmetic => {
+                    let fallback = &table.get(next.get() as u8).check;
+                    require!(fallback.form == Form::Metamethod);
+                    reads!(check, word, 0 1);
+                    reads!(fallback, next.get(), 0 1 2);
+                    two_words!(sets!(a_of(word) + 1));
+                }
+                Form::Method => {
+                    require!(!word & check.k_mask == 0);
+                    reads!(check, word, 0 1);
+                    one_word!(sets!(a_of(word) + 2));
+                }
+                Form::MethodLong => {
+                    require!(table.get(third.get() as u8).serves == Follower::Call);
+                    require!(a_of(third.get()) == a_of(word));
+                    reads_long!(0 1);
+                    two_words!(sets!(a_of(word) + 2));
+                }
+                Form::Import => {
+                    let entry = check.lookups[0].short_value(word) as usize;
+                    names!(entry, check.lookups[0].test);
+                    require!(self.paths.get(entry - Entry::FIRST_CONSTANT) == Some(&next.get()));
+                    two_words!(sets!(a_of(word) + 1));
+                }
+                Form::Boolean => {
+                    reads!(check, word, 0);
+                    let (distance, after) = (number(0), sets!(a_of(word) + 1));
+                    if distance != 0 {
+                        jumps!(distance, after);
+                    }
+                    one_word!(if distance == 0 { after } else { frame });
+                }
+                Form::Store => {
+                    let last = &check.lookups[2];
+                    names!(last.short_value(word) + (word & check.k_mask) / 128, last.test);
+                    reads!(check, word, 0 1);
+                    one_word!(height);
+                }
+                Form::StoreLong => {
+                    reads_long!(0 1 2);
+                    two_words!(height);
+                }
+                Form::Test => {
+                    let jump = table.get(next.get() as u8);
+                    require!(jump.serves == Follower::Jump);
+                    require!(masked_a(next.get(), &jump.check) <= frame);
+                    reads!(check, word, 0 1 2);
+                    let after = sets!(masked_a(word, check) + u32::from(check.width));
+                    jumps!(jump.check.numbers[0].value(next.get()).wrapping_add(1), after);
+                    two_words!(after);
+                }
+                Form::Branch => {
+                    reads!(check, word, 0);
+                    jumps!(number(0), height);
+                    one_word!(height);
+                }
+                Form::BranchLong => {
+                    reads_long!(0 1);
+                    jumps!(number(0), height);
+                    two_words!(height);
+                }
+                Form::Jump => {
+                    require!(masked_a(word, check) <= frame);
+                    jumps!(number(0), height);
+                    one_word!(frame);
+                }
+                Form::Loop => {
+                    require!(a_of(word) + number(1) <= height);
+                    jumps!(number(0), height);
+                    one_word!(height);
+                }
+                Form::Nils => {
+                    let last = base() + number(0);
+                    require!(last >= a_of(word) + number(1));
+                    one_word!(sets!(last + 1));
+                }
+                Form::Concat => {
+                    let (first, last) = (base() + number(0), base().wrapping_add(number(1)));
+                    require!(first < last && last < height && a_of(word) < frame);
+                    one_word!(first.max(a_of(word) + 1));
+                }
+                Form::List | Form::ListLong => {
+                    let (first, count) = (base() + number(0), number(1));
+                    require!((1..=height).contains(&count) && first + count <= height);
+                    require!(a_of(word) < height);
+                    if check.form == Form::ListLong {
+                        two_words!(height);
+                    } else {
+                        require!(!row.reads_next_word(word));
+                        one_word!(height);
+                    }
+                }
+                Form::Call => {
+                    let (a, arguments, results) = (a_of(word), number(0), number(1));
+                    require!(arguments > 0 && results > 0);
+                    let end = a + u32::from(check.width) + arguments - 1;
+                    require!(if arguments == 1 { a + 1 } else { end } <= height);
+                    require!(end.max(a + results - 1) <= frame);
+                    one_word!(a + results - 1);
+                }
+                Form::Return => {
+                    let count = number(0);
+                    require!(count > 0 && number(1) == self.frame_shift);
+                    require!(
+                        masked_a(word, check) + count - 1
+                            <= if count == 1 { frame } else { height }
+                    );
+                    one_word!(frame);
+                }
+            }
+        }
+        ((slots.len() - rest.len()) as u32, height)
+    }
+}
