@@ -1,138 +1,255 @@
-//! The pass's side of one table's entries: it skips them, and indexes or unmasks their strings.
+//! The pass over the entries of a table: it skips them, and indexes or unmasks their strings.
+//!
+//! A tight loop takes entries while they are usual, and the [`Reader`] takes each one that is not.
 
-use format_core::input::Window;
-use format_core::parser::{Failure, Parsed, fault};
+use format_core::input::{Window, expected_functions};
+use format_core::parser::{Failure, fault};
 use format_core::{AnomalyKind, ErrorKind, Field};
+use smallvec::SmallVec;
 
-use super::usual::{Usual, string_or_reference};
+use super::usual::{Form, peek, string_or_reference};
 use super::values::{Reader, Stored, Text};
 use crate::vendor::xiaomi;
 use crate::{Layout, Version};
 
-pub(super) struct Entries<'e, 'r, 'a> {
+// What a table holds.
+const CONSTANTS: usize = 0;
+const LOCALS: usize = 1;
+const NAMES: usize = 2;
+
+/// Takes up to so many entries from a position while they are usual, and gives where it stopped and
+/// how many are left.
+type Run = fn(&mut Entries<'_, '_>, usize, u32) -> (usize, u32);
+
+/// The loop for each kind of table.
+#[inline]
+pub(super) fn runs(form: Form, unmasks: bool) -> &'static [Run; 3] {
+    const fn of<const FORM: usize>() -> [Run; 3] {
+        [run::<FORM, CONSTANTS>, run::<FORM, LOCALS>, run::<FORM, NAMES>]
+    }
+    static RUNS: [[Run; 3]; Form::ALL.len()] =
+        [of::<0>(), of::<1>(), of::<2>(), of::<3>(), of::<4>(), of::<5>(), of::<6>(), of::<7>()];
+    static UNMASKING: [Run; 3] = [unmask::<CONSTANTS>, unmask::<LOCALS>, unmask::<NAMES>];
+    match (unmasks, form) {
+        (false, _) => &RUNS[form as usize],
+        (true, Form::Little4) => &UNMASKING,
+        (true, _) => &RUNS[Form::Other as usize],
+    }
+}
+
+pub(super) struct Entries<'e, 'a> {
     pub(super) window: Window<'a>,
-    pub(super) layout: Layout,
-    pub(super) usual: Usual,
-    pub(super) reader: &'e mut Reader<'r>,
-    /// In Lua 5.5, the positions of the strings so far, and a spare slot for each entry.
-    pub(super) slots: &'e mut [u32],
-    pub(super) saved: &'e mut usize,
+    pub(super) form: Form,
+    pub(super) runs: &'static [Run; 3],
+    pub(super) reader: Reader<'e>,
+    /// In Lua 5.5, the positions of the `saved` strings so far, and spare slots after them.
+    pub(super) slots: &'e mut SmallVec<[u32; 64]>,
+    pub(super) saved: usize,
     /// The copy of the window in which to unmask strings.
     pub(super) readable: Option<&'e mut [u8]>,
 }
 
-impl<'a> Entries<'_, '_, 'a> {
+impl Entries<'_, '_> {
+    /// Reads `left` entries from `at`, and gives where they end.
     #[inline(always)]
-    pub(super) fn constant(&mut self, input: &'a [u8]) -> Parsed<'a, ()> {
-        if let Some(rest) = self.usual_constant(input) {
-            return Ok((rest, ()));
-        }
-        let (rest, stored) = self.reader.constant(input)?;
-        if let Stored::String(text) = stored {
-            self.keep(&input[1..], text, Field::String)?;
-        }
-        Ok((rest, ()))
-    }
-
-    #[inline(always)]
-    fn usual_constant(&mut self, input: &'a [u8]) -> Option<&'a [u8]> {
-        let (&[tag, value, ..], layout) = (input.first_chunk::<9>()?, self.layout);
-        let tags = layout.build.tags;
-        if self.usual.is_string(input) {
-            self.usual_string(input, 1)
-        } else if tag == tags.number {
-            input.get(1 + usize::from(layout.number)..)
-        } else if tag == tags.integer && layout.version == Version::Lua55 {
-            Some(self.usual.ints.one(&input[1..])?.0)
-        } else if tag == tags.integer && layout.integer != 0 {
-            input.get(1 + usize::from(layout.integer)..)
-        } else if layout.version >= Version::Lua54 {
-            matches!(tag, 0 | 1 | 17).then(|| &input[1..])
-        } else {
-            (tag == tags.nil + 1 && value < 2 && layout.version > Version::Lua50)
-                .then(|| &input[2..])
-        }
-    }
-
-    /// A source or an upvalue's name. Gives whether there is one.
-    #[inline(always)]
-    pub(super) fn name(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, bool> {
-        if let Some(rest) = self.usual_string(input, 0) {
-            return Ok((rest, true));
-        }
-        let (rest, text) = self.reader.text(input, field)?;
-        self.keep(input, text, field)?;
-        Ok((rest, !matches!(text, Text::Absent)))
-    }
-
-    /// Like a name, but most functions have none.
-    #[inline(always)]
-    pub(super) fn source(&mut self, input: &'a [u8]) -> Parsed<'a, bool> {
-        let absent = match self.layout.version {
-            Version::Lua55 => input.strip_prefix(&[0, 0]),
-            _ => self.usual.sizes.absent(input),
+    pub(super) fn read(
+        &mut self,
+        field: Field,
+        mut at: usize,
+        mut left: u32,
+    ) -> Result<usize, Failure> {
+        let kind = match field {
+            Field::Constants => CONSTANTS,
+            Field::Locals => LOCALS,
+            _ => NAMES,
         };
-        match absent {
-            Some(rest) => Ok((rest, false)),
-            None => self.name(input, Field::Source),
+        while left > 0 {
+            (at, left) = self.runs[kind](self, at, left);
+            if left > 0 {
+                (at, left) = (self.any(field, at, left)?, left - 1);
+            }
         }
+        Ok(at)
     }
 
-    #[inline(always)]
-    pub(super) fn local(&mut self, input: &'a [u8]) -> Parsed<'a, ()> {
-        let (range, has_name) = self.name(input, Field::Locals)?;
-        if !has_name {
-            self.reader.note(AnomalyKind::UnusualValue, Field::Locals, input, 0);
+    /// Reads the first of `left` entries, whatever its form, and gives where it ends.
+    #[cold]
+    #[inline(never)]
+    fn any(&mut self, field: Field, at: usize, left: u32) -> Result<usize, Failure> {
+        let input = &self.window.bytes[at..];
+        if self.form == Form::Lua55 && self.saved == self.slots.len() {
+            let more = self.saved.max(left as usize + 6 * expected_functions(input));
+            let mut grown = alloc::vec![0; self.saved + more];
+            grown[..self.saved].copy_from_slice(self.slots);
+            *self.slots = SmallVec::from_vec(grown);
         }
-        let (rest, _) = match self.usual.ints.two(range) {
-            Some(usual) => usual,
-            None => self.reader.places(range, Field::Locals)?,
+        let rest = match field {
+            Field::Constants => {
+                let (rest, stored) = self.reader.constant(input)?;
+                if let Stored::String(text) = stored {
+                    self.keep(&input[1..], text, Field::String)?;
+                }
+                rest
+            }
+            Field::Locals => {
+                let (range, name) = self.reader.text(input, Field::Locals)?;
+                self.keep(input, name, Field::Locals)?;
+                if let Text::Absent = name {
+                    self.reader.note(AnomalyKind::UnusualValue, Field::Locals, input, 0);
+                }
+                self.reader.places(range, Field::Locals)?.0
+            }
+            _ => {
+                let (rest, name) = self.reader.text(input, field)?;
+                self.keep(input, name, field)?;
+                rest
+            }
         };
-        Ok((rest, ()))
+        Ok(self.window.position(rest) as usize)
     }
 
-    /// The string that starts `at` bytes into `input`.
-    #[inline(always)]
-    fn usual_string(&mut self, input: &'a [u8], at: usize) -> Option<&'a [u8]> {
-        if self.layout.version < Version::Lua55 {
-            let (rest, text) = self.usual.sizes.string(input, at)?;
-            self.unmask(text);
-            return Some(rest);
-        }
-        const OVERLONG_INDEX: &[u8] = &[0, 0x80];
-        let stored = &input[at..];
-        let (length, is_reference, _) = string_or_reference(stored, *self.saved)?;
-        let rest = stored.get(length..).filter(|_| !stored.starts_with(OVERLONG_INDEX))?;
-        // The position is stored before it is known to count.
-        *self.slots.get_mut(*self.saved)? = self.window.position(stored);
-        *self.saved += usize::from(!is_reference);
-        Some(rest)
+    /// Whether the string at `at`, which has been read, is present.
+    #[inline(never)]
+    pub(super) fn has_string(&self, at: usize) -> bool {
+        let mut reader = Reader { log: None, ..self.reader };
+        let usual = peek(self.window.bytes, at).and_then(|size| self.form.string(size));
+        let stored = &self.window.bytes[at..];
+        usual.is_some() || !matches!(reader.text(stored, Field::Source), Ok((_, Text::Absent)))
     }
 
     /// `stored` are the bytes from the string's size on.
-    #[inline(always)]
-    fn keep(&mut self, stored: &'a [u8], text: Text<'a>, field: Field) -> Result<(), Failure> {
-        match text {
-            Text::Here(text) if self.layout.version < Version::Lua55 => self.unmask(text),
-            Text::Here(_) => {
-                if let Some(slot) = self.slots.get_mut(*self.saved) {
-                    *slot = self.window.position(stored);
-                    *self.saved += 1;
-                }
+    fn keep(&mut self, stored: &[u8], text: Text<'_>, field: Field) -> Result<(), Failure> {
+        match (text, &mut self.readable) {
+            (Text::Here(text), Some(readable)) => {
+                let start = self.window.position(text) as usize;
+                xiaomi::toggle_mask(&mut readable[start..=start + text.len()]);
             }
-            Text::Saved(index) if index >= *self.saved as u64 => {
+            (Text::Here(_), None) if self.form == Form::Lua55 => {
+                self.slots[self.saved] = self.window.position(stored);
+                self.saved += 1;
+            }
+            (Text::Saved(index), _) if index >= self.saved as u64 => {
                 return Err(fault(stored, ErrorKind::InvalidReference, field));
             }
-            Text::Saved(_) | Text::Absent => {}
+            _ => {}
         }
         Ok(())
     }
+}
 
-    #[inline(always)]
-    fn unmask(&mut self, text: &[u8]) {
-        if let Some(readable) = &mut self.readable {
-            let at = self.window.position(text) as usize;
-            xiaomi::unmask_string(self.window.bytes, readable, at, text.len() + 1);
+fn run<const FORM: usize, const KIND: usize>(
+    entries: &mut Entries<'_, '_>,
+    mut at: usize,
+    mut left: u32,
+) -> (usize, u32) {
+    let (form, bytes, layout) = (Form::ALL[FORM], entries.window.bytes, entries.reader.layout);
+    let slots = if form == Form::Lua55 { &mut entries.slots[..] } else { &mut [] };
+    let mut saved = entries.saved;
+    while form != Form::Other
+        && let Some((next, string)) = entry(KIND, form, layout, bytes, at, saved)
+    {
+        if let Some(Seen::Saved { position, is_new }) = string {
+            // The position is stored before it is known to count.
+            let Some(slot) = slots.get_mut(saved) else { break };
+            (*slot, saved) = (position as u32, saved + usize::from(is_new));
         }
+        (at, left) = (next, left - 1);
+        if left == 0 {
+            break;
+        }
+    }
+    if form == Form::Lua55 {
+        entries.saved = saved;
+    }
+    (at, left)
+}
+
+fn unmask<const KIND: usize>(
+    entries: &mut Entries<'_, '_>,
+    mut at: usize,
+    mut left: u32,
+) -> (usize, u32) {
+    let (bytes, layout) = (entries.window.bytes, entries.reader.layout);
+    let Some(readable) = entries.readable.as_deref_mut() else { return (at, left) };
+    while left > 0
+        && let Some((next, string)) = entry(KIND, Form::Little4, layout, bytes, at, 0)
+    {
+        if let Some(Seen::Text { start, length }) = string {
+            xiaomi::unmask_string(bytes, readable, start, length + 1);
+        }
+        (at, left) = (next, left - 1);
+    }
+    (at, left)
+}
+
+/// The string of a usual entry.
+#[derive(Clone, Copy)]
+enum Seen {
+    Text {
+        start: usize,
+        length: usize,
+    },
+    /// In Lua 5.5, where its size is.
+    Saved {
+        position: usize,
+        is_new: bool,
+    },
+}
+
+/// Where the entry at `at` ends, if it is usual.
+#[inline(always)]
+fn entry(
+    kind: usize,
+    form: Form,
+    layout: &Layout,
+    bytes: &[u8],
+    at: usize,
+    saved: usize,
+) -> Option<(usize, Option<Seen>)> {
+    let (next, seen) = match kind {
+        CONSTANTS => {
+            let [tag, value @ ..] = peek::<9>(bytes, at)?;
+            let has_long_tag = !matches!(form, Form::Little4 | Form::Little8 | Form::Big4);
+            if (if has_long_tag { tag & !16 } else { *tag }) == layout.build.tags.string {
+                string(form, value, at + 1, saved)?
+            } else {
+                (at + 1 + value_width(form, layout, *tag, value)?, None)
+            }
+        }
+        LOCALS => {
+            let (range, seen) = string(form, peek(bytes, at)?, at, saved)?;
+            return Some((range + form.two_ints(peek(bytes, range)?)?.1, seen));
+        }
+        _ => string(form, peek(bytes, at)?, at, saved)?,
+    };
+    (next <= bytes.len()).then_some((next, seen))
+}
+
+#[inline(always)]
+fn string(form: Form, size: &[u8; 8], at: usize, saved: usize) -> Option<(usize, Option<Seen>)> {
+    if form != Form::Lua55 {
+        let (start, length, end) = form.string(size)?;
+        return Some((at + end, Some(Seen::Text { start: at + start, length })));
+    }
+    let (length, is_reference, _) = string_or_reference(size, saved)?;
+    let is_overlong = u64::from_le_bytes(*size) as u16 == 0x8000;
+    (!is_overlong)
+        .then_some((at + length, Some(Seen::Saved { position: at, is_new: !is_reference })))
+}
+
+/// The bytes after the tag of a constant that is no string.
+#[inline(always)]
+fn value_width(form: Form, layout: &Layout, tag: u8, value: &[u8; 8]) -> Option<usize> {
+    let tags = &layout.build.tags;
+    if tag == tags.number {
+        Some(layout.number.into())
+    } else if tag == tags.integer && form == Form::Lua55 {
+        Some(form.int(*value.first_chunk()?)?.1)
+    } else if tag == tags.integer && layout.integer != 0 {
+        Some(layout.integer.into())
+    } else if matches!(form, Form::Lua54 | Form::Lua55) {
+        matches!(tag, 0 | 1 | 17).then_some(0)
+    } else {
+        (tag == tags.nil + 1 && value[0] < 2 && layout.version > Version::Lua50).then_some(1)
     }
 }

@@ -1,5 +1,6 @@
 //! The one checked pass, which follows each version's `lundump.c`.
 
+mod cursor;
 mod entries;
 mod functions;
 pub(crate) mod header;
@@ -26,54 +27,69 @@ pub fn read<'a>(
     settings: &Settings<'_>,
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
-    let window = Window::new(input, settings);
-    if settings.any_signature || !window.bytes.starts_with(SIGNATURE) {
-        return read_past_other_signature(input, settings, version);
-    }
-    let (header_len, layout) = header::read(&window, settings, SIGNATURE.len(), version)?;
-    read_body(window, header_len, layout, settings)
+    let mut chunk = unread(Window::new(input, settings));
+    read_into(&mut chunk, input, settings, version)?;
+    Ok(chunk)
 }
 
 #[inline(never)]
-fn read_past_other_signature<'a>(
+fn read_into<'a>(
+    chunk: &mut Chunk<'a>,
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    let window = Window::new(input, settings);
-    let at_start = |kind| Error::new(kind, Field::Signature, window.start());
-    if xiaomi::is_unmasked(window.bytes) || window.bytes.starts_with(xiaomi::SIGNATURE) {
-        let (header_len, layout) = header::read_xiaomi(&window, settings)?;
-        let mut chunk = unread(window, header_len, layout);
-        fill(&mut chunk, settings)?;
-        // A masked chunk is read this far so that damage is told, as `unmask` leaves that alone.
-        let is_readable = xiaomi::is_unmasked(window.bytes);
-        return if is_readable { Ok(chunk) } else { Err(at_start(ErrorKind::Xiaomi)) };
+) -> Result<(), Error> {
+    let window = chunk.window;
+    let at_start = |kind| Err(Error::new(kind, Field::Signature, window.start()));
+    if window.bytes.starts_with(SIGNATURE) && !settings.any_signature {
+        read_past(SIGNATURE.len(), chunk, settings, version)
+    } else if xiaomi::is_unmasked(window.bytes) {
+        read_xiaomi(chunk, settings)
+    } else if window.bytes.starts_with(xiaomi::SIGNATURE) {
+        // It is read all the same so that damage is told, since `unmask` leaves that alone.
+        read_xiaomi(chunk, settings)?;
+        at_start(ErrorKind::Xiaomi)
+    } else if settings.any_signature || SIGNATURE.starts_with(window.bytes) {
+        read_past_any_signature(chunk, input, settings, version)
+    } else {
+        at_start(ErrorKind::Unrecognized)
     }
-    if !settings.any_signature && !SIGNATURE.starts_with(window.bytes) {
-        return Err(at_start(ErrorKind::Unrecognized));
-    }
-    let read = |signature| {
-        let (header_len, layout) = header::read(&window, settings, signature, version)?;
-        read_body(window, header_len, layout, settings)
-    };
-    let size = |chunk: &Chunk<'_>| chunk.bytes().len();
-    settings.read_past_signature(input, SIGNATURE, size, &read as &dyn Fn(_) -> _)
 }
 
-#[inline(always)]
-fn read_body<'a>(
-    window: Window<'a>,
-    header_len: u32,
-    layout: Layout,
+#[cold]
+fn read_past_any_signature<'a>(
+    chunk: &mut Chunk<'a>,
+    input: &'a [u8],
     settings: &Settings<'_>,
-) -> Result<Chunk<'a>, Error> {
-    let mut chunk = unread(window, header_len, layout);
-    let filled = fill(&mut chunk, settings);
-    if filled.is_err() || chunk.numbering.is_unknown() {
-        try_other_layouts(&mut chunk, filled, window, settings)?;
+    version: Option<Version>,
+) -> Result<(), Error> {
+    let window = chunk.window;
+    let read: &dyn Fn(_) -> _ = &|signature| {
+        let mut chunk = unread(window);
+        read_past(signature, &mut chunk, settings, version).map(|()| chunk)
+    };
+    *chunk = settings.read_past_signature(input, SIGNATURE, |it| it.bytes().len(), read)?;
+    Ok(())
+}
+
+/// Reads what follows a signature of `signature` bytes: as the header says, or else as a vendor's.
+fn read_past(
+    signature: usize,
+    chunk: &mut Chunk<'_>,
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<(), Error> {
+    let window = chunk.window;
+    (chunk.header_len, chunk.layout) = header::read(&window, settings, signature, version)?;
+    match fill(chunk, settings) {
+        Ok(()) if !chunk.numbering.is_unknown() => Ok(()),
+        result => try_other_layouts(chunk, result, window, settings),
     }
-    Ok(chunk)
+}
+
+fn read_xiaomi(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
+    (chunk.header_len, chunk.layout) = header::read_xiaomi(&chunk.window, settings)?;
+    fill(chunk, settings)
 }
 
 /// Leaves the best reading in `best`, whose own gave `result`.
@@ -85,7 +101,7 @@ fn try_other_layouts<'a>(
     settings: &Settings<'_>,
 ) -> Result<(), Error> {
     for layout in vendor::other_layouts(best.layout) {
-        let mut other = unread(window, best.header_len, layout);
+        let mut other = Chunk { header_len: best.header_len, layout, ..unread(window) };
         let filled = fill(&mut other, settings);
         let is_known = filled.is_ok() && !other.numbering.is_unknown();
         match (result, filled) {
@@ -104,13 +120,14 @@ fn try_other_layouts<'a>(
 
 /// A chunk for the pass to fill in place: its index is too large to move about.
 #[inline(always)]
-fn unread(window: Window<'_>, header_len: u32, layout: Layout) -> Chunk<'_> {
+fn unread(window: Window<'_>) -> Chunk<'_> {
+    const ANY: Layout = Layout::common(Version::Lua51);
     Chunk {
         window,
-        layout,
-        usual: Usual::of(&layout),
-        header_len,
-        numbering: Numbering::Stock(vendor::opcodes(&layout)),
+        layout: ANY,
+        usual: Usual::NOTHING,
+        header_len: 0,
+        numbering: Numbering::Stock(ANY.version.opcodes()),
         anomalies: Default::default(),
         index: Default::default(),
     }
@@ -118,9 +135,9 @@ fn unread(window: Window<'_>, header_len: u32, layout: Layout) -> Chunk<'_> {
 
 #[inline(never)]
 fn fill(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
-    let (rest, ()) = functions::read(chunk, &settings.limits)
+    let end = functions::read(chunk, &settings.limits, None)
         .map_err(|failure| chunk.window.error(failure, &settings.limits))?;
-    chunk.window.close(chunk.window.position(rest));
+    chunk.window.close(end);
     if let Some((at, flag)) = header::odd_order_flag(chunk.header(), &chunk.layout) {
         let offset = chunk.offset() + at;
         chunk.anomalies.note(AnomalyKind::UnusualValue, Field::Layout, offset, flag.into());
@@ -142,13 +159,14 @@ fn fill(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
 pub fn unmask(input: &[u8], settings: &Settings<'_>) -> Option<Vec<u8>> {
     let window = Some(Window::new(input, settings));
     let window = window.filter(|window| window.bytes.starts_with(xiaomi::SIGNATURE))?;
-    let (header_len, layout) = header::read_xiaomi(&window, settings).ok()?;
-    let (mut chunk, mut copy) = (unread(window, header_len, layout), input.to_vec());
+    let mut chunk = unread(window);
+    (chunk.header_len, chunk.layout) = header::read_xiaomi(&window, settings).ok()?;
+    let mut copy = input.to_vec();
     let readable = &mut copy[window.start()..];
-    functions::unmask(&mut chunk, &settings.limits, readable).ok()?;
+    functions::read(&mut chunk, &settings.limits, Some(readable)).ok()?;
     for code in chunk.index.functions.iter().map(|record| record.code) {
         let words = &mut readable[code.at as usize..][..4 * code.count as usize];
-        xiaomi::split_opcodes(words, layout.order);
+        xiaomi::split_opcodes(words, chunk.layout.order);
     }
     readable[..xiaomi::SIGNATURE.len()].copy_from_slice(xiaomi::UNMASKED_SIGNATURE);
     Some(copy)
@@ -157,9 +175,8 @@ pub fn unmask(input: &[u8], settings: &Settings<'_>) -> Option<Vec<u8>> {
 /// Like [`unmask`], but copies only the chunk, and says why if there is none.
 pub fn unmask_chunk(input: &[u8], settings: &Settings<'_>) -> Result<Vec<u8>, Error> {
     let window = Window::new(input, settings);
-    let (header_len, layout) = header::read_xiaomi(&window, settings)?;
-    let mut chunk = unread(window, header_len, layout);
-    fill(&mut chunk, settings)?;
+    let mut chunk = unread(window);
+    read_xiaomi(&mut chunk, settings)?;
     unmask(chunk.bytes(), &Settings { start: 0, ..*settings })
         .ok_or_else(|| Error::new(ErrorKind::Unrecognized, Field::Signature, window.start()))
 }

@@ -1,242 +1,163 @@
 //! The parts of one function, as each version's `lundump.c` reads them.
 
-use format_core::input::{Window, expected_functions};
-use format_core::parser::{Parsed, array, byte, bytes, fault, room, words};
-use format_core::{AnomalyKind, ErrorKind, Field};
-use smallvec::SmallVec;
+use format_core::parser::truncated;
+use format_core::{AnomalyKind, Field};
 
-use super::entries::Entries;
+use super::cursor::{Cursor, LITTLE_ENDIAN, LUA_54, LUA_55, Step};
 use super::index::{Record, Table};
-use super::usual::Usual;
+use super::usual::{Form, peek};
 use super::values::Reader;
-use crate::Layout;
-use crate::Version::{Lua50, Lua51, Lua52, Lua54, Lua55};
-use crate::layout::padding;
+use crate::Version::{Lua50, Lua51, Lua52, Lua53, Lua55};
 use crate::vendor::xiaomi;
 
 const HEAD: Field = Field::FunctionHeader;
 
-/// The state of the walk. Only `reader` is seen by code that is not inlined, so the rest can stay in
-/// registers, or be constant.
-pub(super) struct Cursor<'c, 'r, 'a> {
-    pub(super) window: Window<'a>,
-    pub(super) layout: Layout,
-    pub(super) usual: Usual,
-    pub(super) reader: &'c mut Reader<'r>,
-    /// The positions of the `saved` strings of Lua 5.5, and spare slots after them.
-    pub(super) slots: &'c mut SmallVec<[u32; 64]>,
-    pub(super) saved: usize,
-    pub(super) readable: Option<&'c mut [u8]>,
-    /// The counts of all debug tables, or-ed together.
-    pub(super) debug_entries: u32,
-}
-
-impl<'r, 'a> Cursor<'_, 'r, 'a> {
+impl<const COPY: u8> Cursor<'_, '_, '_, COPY> {
     /// All before the function's first table.
     #[inline(always)]
-    pub(super) fn head(&mut self, mut input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
-        let (version, is_xiaomi) = (self.layout.version, xiaomi::wrote(&self.layout));
+    pub(super) fn head(&mut self, record: &mut Record) -> Step {
+        let is_xiaomi = !Self::IS_MODERN && xiaomi::wrote(self.layout);
         if is_xiaomi {
-            (input, record.parameters) = byte(HEAD)(input)?;
+            record.parameters = self.byte(HEAD)?;
         }
-        if !matches!(version, Lua52 | Lua55) {
-            let (rest, has_source) = self.entries(1, input).source(input)?;
-            record.source = if has_source { self.window.position(input) } else { record.source };
-            input = rest;
+        if !self.is(Lua52) && !self.is(Lua55) {
+            let at = self.at as u32;
+            let has_source = self.source()? && self.entries.has_string(at as usize);
+            record.source = if has_source { at } else { record.source };
         }
         if is_xiaomi {
-            return self.xiaomi_head(input, record);
+            record.upvalues.count = self.byte(HEAD)?.into();
+            (record.first_line, record.flags) = (self.count(HEAD)?, self.byte(HEAD)?);
+            (record.last_line, record.frame) = (self.count(HEAD)?, self.byte(HEAD)?);
+            return Ok(());
         }
-        let at_lines = input;
-        (input, [record.first_line, record.last_line]) = match self.usual.ints.two(input) {
-            _ if version == Lua50 => {
-                self.reader.place(input, HEAD).map(|(rest, first)| (rest, [first, 0]))?
+        let usual = peek(self.bytes, self.at).and_then(|bytes| self.ints().two_ints(bytes));
+        [record.first_line, record.last_line] = match usual {
+            Some((lines, width)) if (lines[0] | lines[1]) >> 31 == 0 && !self.is(Lua50) => {
+                self.at += width;
+                lines
             }
-            Some(usual) => usual,
-            None => self.reader.places(input, HEAD)?,
+            _ => self.slowly(Reader::lines_defined)?,
         };
-        if version < Lua54 && ((record.first_line | record.last_line) as i32) < 0 {
-            self.note_negative_line(at_lines, record);
+        if self.is(Lua50) || self.is(Lua51) {
+            record.upvalues.count = self.byte(HEAD)?.into();
         }
-        if version <= Lua51 {
-            let (rest, count) = byte(HEAD)(input)?;
-            (input, record.upvalues.count) = (rest, count.into());
-        }
-        let (rest, _) = array::<3>(HEAD)(input)
-            .map_err(|_| fault(&input[input.len()..], ErrorKind::Truncated, HEAD))?;
-        (record.parameters, record.flags, record.frame) = (input[0], input[1], input[2]);
+        let Some(&[parameters, flags, frame]) = peek(self.bytes, self.at) else {
+            return Err(truncated(&self.bytes[self.bytes.len()..], 1, HEAD));
+        };
         // No release gives the vararg byte more than three bits.
-        if record.flags > 7 {
-            self.reader.note(AnomalyKind::UnusualValue, HEAD, &input[1..], record.flags.into());
+        if flags > 7 {
+            self.note(AnomalyKind::UnusualValue, HEAD, self.at + 1, flags.into());
         }
-        Ok((rest, ()))
+        (record.parameters, record.flags, record.frame) = (parameters, flags, frame);
+        self.at += 3;
+        Ok(())
     }
 
+    /// Gives false for the usual way to store none, as most functions do.
     #[inline(always)]
-    fn note_negative_line(&mut self, at_lines: &[u8], record: &Record) {
-        let (first, last) = (record.first_line as i32, record.last_line as i32);
-        let (skip, line) = if first < 0 { (0, first) } else { (self.layout.int.into(), last) };
-        self.reader.note(AnomalyKind::UnusualValue, HEAD, &at_lines[skip..], line.into());
-    }
-
-    #[inline(always)]
-    fn xiaomi_head(&mut self, input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
-        let (mut input, upvalues) = byte(HEAD)(input)?;
-        record.upvalues.count = upvalues.into();
-        (input, record.first_line) = self.count(input, HEAD)?;
-        (input, record.flags) = byte(HEAD)(input)?;
-        (input, record.last_line) = self.count(input, HEAD)?;
-        (input, record.frame) = byte(HEAD)(input)?;
-        Ok((input, ()))
-    }
-
-    #[inline(always)]
-    pub(super) fn code(&mut self, input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
-        let Layout { version, instruction, build, .. } = self.layout;
-        let (mut input, count) = self.count(input, Field::Code)?;
-        if version == Lua55 || build.aligns {
-            (input, ()) = self.padding(input, instruction, Field::Code)?;
-        }
-        record.code = Table { at: self.window.position(input), count };
-        self.words(input, count, instruction, Field::Code)
-    }
-
-    #[inline(always)]
-    pub(super) fn constants(&mut self, mut input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
-        (input, record.constants) = self.table(input, Field::Constants)?;
-        let mut entries = self.entries(record.constants.count, input);
-        for _ in 0..record.constants.count {
-            (input, ()) = entries.constant(input)?;
-        }
-        record.constants_end = self.window.position(input);
-        Ok((input, ()))
-    }
-
-    #[inline(always)]
-    pub(super) fn upvalues(&mut self, input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
-        let (input, count) = self.count(input, Field::Upvalues)?;
-        record.upvalues = Table { at: self.window.position(input), count };
-        words(count, self.layout.upvalue_size(), Field::Upvalues)(input).map(|(rest, _)| (rest, ()))
-    }
-
-    #[inline(always)]
-    pub(super) fn debug(&mut self, mut input: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
-        (input, ()) = self.lines(input, record)?;
-
-        (input, record.locals) = self.table(input, Field::Locals)?;
-        let mut entries = self.entries(record.locals.count, input);
-        for _ in 0..record.locals.count {
-            (input, ()) = entries.local(input)?;
-        }
-
-        let (mut input, names) = match self.usual.ints.one(input) {
-            Some((rest, names)) if names == 0 || names == record.upvalues.count => (rest, names),
-            _ => self.reader.name_count(input, record.upvalues.count)?,
+    pub(super) fn source(&mut self) -> Step<bool> {
+        let width = match COPY {
+            LUA_54 => 1,
+            LUA_55 => 2,
+            _ if self.is(Lua53) => 1,
+            _ => self.layout.string_size(),
         };
-        room(names, 1, Field::UpvalueNames)(input)?;
-        record.upvalue_names = Table { at: self.window.position(input), count: names };
-        let mut entries = self.entries(names, input);
-        for _ in 0..names {
-            (input, _) = entries.name(input, Field::UpvalueNames)?;
+        let none = if COPY == LUA_54 { 0x80 } else { 0 };
+        match peek(self.bytes, self.at) {
+            Some(&size) if u64::from_le_bytes(size) << (64 - 8 * width) == none << 56 => {
+                self.at += usize::from(width);
+                return Ok(false);
+            }
+            _ => self.at = self.entries.read(Field::Source, self.at, 1)?,
         }
-        self.debug_entries |= record.lines.count | record.locals.count | names;
-        Ok((input, ()))
+        Ok(true)
     }
 
     #[inline(always)]
-    fn lines(&mut self, at_count: &'a [u8], record: &mut Record) -> Parsed<'a, ()> {
+    pub(super) fn code(&mut self, record: &mut Record) -> Step {
+        let width = if COPY == LITTLE_ENDIAN { 4 } else { self.layout.instruction };
+        let count = self.count(Field::Code)?;
+        if COPY == LUA_55 || self.aligns() {
+            self.padding(width, Field::Code)?;
+        }
+        record.code = Table { at: self.at as u32, count };
+        self.words(count, width, Field::Code)
+    }
+
+    #[inline(always)]
+    pub(super) fn constants(&mut self, record: &mut Record) -> Step {
+        let count = self.count(Field::Constants)?;
+        record.constants = self.table(count, Field::Constants)?;
+        record.constants_end = self.at as u32;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn upvalues(&mut self, record: &mut Record) -> Step {
+        let count = self.count(Field::Upvalues)?;
+        record.upvalues = Table { at: self.at as u32, count };
+        self.words(count, if Self::IS_MODERN { 3 } else { 2 }, Field::Upvalues)
+    }
+
+    /// Gives whether any of the tables has an entry.
+    #[inline(always)]
+    pub(super) fn debug(&mut self, record: &mut Record) -> Step<bool> {
+        // Stripped, they are three counts or, with that of absolute lines, four.
+        let is_stripped = match COPY {
+            LUA_54 => peek(self.bytes, self.at) == Some(&[0x80; 4]),
+            LUA_55 => peek(self.bytes, self.at) == Some(&[0; 4]),
+            _ => {
+                let is_usual = self.ints() != Form::Other && !self.aligns();
+                is_usual && peek(self.bytes, self.at) == Some(&[0; 12])
+            }
+        };
+        if is_stripped {
+            record.lines.at = self.at as u32 + 1;
+            self.at += if Self::IS_MODERN { 4 } else { 12 };
+            return Ok(false);
+        }
+        self.lines(record)?;
+        let locals = self.count(Field::Locals)?;
+        record.locals = self.table(locals, Field::Locals)?;
+        let upvalues = record.upvalues.count;
+        let names = match self.usual_int() {
+            Some((names, width)) if names == 0 || names == upvalues => {
+                self.at += width;
+                names
+            }
+            _ => self.slowly(|reader, input| reader.name_count(input, upvalues))?,
+        };
+        record.upvalue_names = self.table(names, Field::UpvalueNames)?;
+        Ok(record.lines.count | locals | names != 0)
+    }
+
+    #[inline(always)]
+    fn lines(&mut self, record: &mut Record) -> Step {
         const FIELD: Field = Field::Lines;
-        let Layout { version, int, build, .. } = self.layout;
-        let (mut input, count) = self.count(at_count, FIELD)?;
-        if count != 0 && count != record.code.count && version > Lua50 {
-            self.reader.note(AnomalyKind::UnusualValue, FIELD, at_count, count.into());
+        let (at_count, count) = (self.at, self.count(FIELD)?);
+        if count != record.code.count && count != 0 && !self.is(Lua50) {
+            self.note(AnomalyKind::UnusualValue, FIELD, at_count, count.into());
         }
-        if build.aligns {
-            (input, ()) = self.padding(input, 4, FIELD)?;
+        if self.aligns() {
+            self.padding(4, FIELD)?;
         }
-        record.lines = Table { at: self.window.position(input), count };
-        if version < Lua54 {
-            return self.words(input, count, int, FIELD);
+        record.lines = Table { at: self.at as u32, count };
+        let int = if COPY == LITTLE_ENDIAN { 4 } else { self.layout.int };
+        if !Self::IS_MODERN {
+            return self.words(count, int, FIELD);
         }
-        (input, _) = bytes(count.into(), FIELD)(input)?;
-        let (mut input, absolute) = self.count(input, FIELD)?;
-        if absolute > 0 && version == Lua54 {
-            room(2 * absolute, 1, FIELD)(input)?;
+        self.words(count, 1, FIELD)?;
+        let absolute = self.count(FIELD)?;
+        if absolute > 0 && COPY == LUA_54 {
+            self.room(2 * u64::from(absolute), FIELD)?;
             for _ in 0..2 * absolute {
-                (input, _) = self.count(input, FIELD)?;
+                self.count(FIELD)?;
             }
         } else if absolute > 0 {
-            (input, ()) = self.padding(input, int, FIELD)?;
-            (input, ()) = self.words(input, 2 * absolute, int, FIELD)?;
+            self.padding(int, FIELD)?;
+            self.words(2 * absolute, int, FIELD)?;
         }
-        Ok((input, ()))
+        Ok(())
     }
-
-    #[inline(always)]
-    fn words(&mut self, input: &'a [u8], count: u32, width: u8, field: Field) -> Parsed<'a, ()> {
-        let (rest, values) = words(count, width, field)(input)?;
-        if width == 8 {
-            self.reader.note_wide(values, field);
-        }
-        Ok((rest, ()))
-    }
-
-    #[inline(always)]
-    fn padding(&mut self, input: &'a [u8], width: u8, field: Field) -> Parsed<'a, ()> {
-        let length = padding(self.window.position(input), width);
-        let (rest, padding) = bytes(length.into(), field)(input)?;
-        let is_zero = match input.first_chunk() {
-            Some(&word) => u64::from_le_bytes(word).trailing_zeros() >= 8 * length,
-            None => padding.iter().all(|&byte| byte == 0),
-        };
-        if !is_zero {
-            // Nothing marks eLua, so whatever can tell it from a damaged stock chunk is checked.
-            if self.layout.build.aligns {
-                return Err(fault(input, ErrorKind::InvalidValue, field));
-            }
-            self.reader.note(AnomalyKind::UnusedBytes, field, input, length.into());
-        }
-        Ok((rest, ()))
-    }
-
-    #[inline(always)]
-    pub(super) fn count(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
-        Ok(match self.usual.ints.one(input) {
-            Some(usual) => usual,
-            None => self.reader.count(input, field)?,
-        })
-    }
-
-    /// The count of a table whose entries take a byte or more.
-    #[inline(always)]
-    fn table(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, Table> {
-        let (input, count) = self.count(input, field)?;
-        room(count, 1, field)(input)?;
-        Ok((input, Table { at: self.window.position(input), count }))
-    }
-
-    /// Prepares for the `count` entries that start `rest`, each of which may hold a string.
-    #[inline(always)]
-    pub(super) fn entries(&mut self, count: u32, rest: &[u8]) -> Entries<'_, 'r, 'a> {
-        let (needed, saves) = (self.saved + count as usize, self.layout.version == Lua55);
-        if saves && needed > self.slots.len() {
-            grow(self.slots, needed + 6 * expected_functions(rest));
-        }
-        Entries {
-            window: self.window,
-            layout: self.layout,
-            usual: self.usual,
-            reader: self.reader,
-            slots: if saves { &mut self.slots[..] } else { &mut [] },
-            saved: &mut self.saved,
-            readable: self.readable.as_deref_mut(),
-        }
-    }
-}
-
-#[inline(never)]
-fn grow(slots: &mut SmallVec<[u32; 64]>, length: usize) {
-    let mut grown = alloc::vec![0; length.max(2 * slots.len())];
-    grown[..slots.len()].copy_from_slice(slots);
-    *slots = SmallVec::from_vec(grown);
 }

@@ -1,125 +1,134 @@
 //! The short forms in which compilers store nearly every integer, string and number.
 //!
-//! A layout's widths and byte order are data here, so one small piece of code reads every machine
-//! and vendor at the same speed. Whatever these decline is left to [`Reader`](super::values::Reader),
-//! which alone refuses and notes anomalies.
+//! Tags and the widths of numbers are data here, so every vendor is read at the speed of stock.
+//! Whatever these decline is left to [`Reader`](super::values::Reader), which alone refuses and
+//! notes anomalies.
 
 use core::hint::select_unpredictable;
 
-use format_core::ByteOrder;
+use format_core::ByteOrder::{Big, Little};
 
+use crate::Version::{Lua53, Lua54, Lua55};
 use crate::layout::Numbers;
-use crate::{Constant, Layout, Version};
+use crate::{Constant, Layout};
 
-/// How a C `int` is stored.
+/// How a layout stores a C `int` and the size of a string.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ints {
-    Little,
-    Big,
-    /// Of two or eight bytes.
+pub(crate) enum Form {
+    /// Lua 5.0 to 5.2, by byte order and the width of a size.
+    Little4,
+    Little8,
+    Big4,
+    Little53,
+    Big53,
+    Lua54,
+    Lua55,
+    /// Nothing is usual.
     Other,
-    /// With this high bit in its last byte.
-    Varint(u8),
 }
 
-impl Ints {
+impl Form {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Self; 8] = {
+        use Form::*;
+        [Little4, Little8, Big4, Little53, Big53, Lua54, Lua55, Other]
+    };
+
     #[inline]
-    pub(crate) fn of(layout: &Layout) -> Self {
-        match (layout.version, layout.int, layout.order) {
-            (Version::Lua54, ..) => Self::Varint(0x80),
-            (Version::Lua55, ..) => Self::Varint(0),
-            (_, 4, ByteOrder::Little) => Self::Little,
-            (_, 4, ByteOrder::Big) => Self::Big,
+    fn of(layout: &Layout) -> Self {
+        match (layout.version, layout.order, layout.string_size()) {
+            (Lua54, ..) => Self::Lua54,
+            (Lua55, ..) => Self::Lua55,
+            _ if layout.int != 4 => Self::Other,
+            (Lua53, Little, _) => Self::Little53,
+            (Lua53, Big, _) => Self::Big53,
+            (_, Little, 4) => Self::Little4,
+            (_, Little, 8) => Self::Little8,
+            (_, Big, 4) => Self::Big4,
             _ => Self::Other,
         }
     }
 
+    /// Runs a copy of `work`, which must be small, in which the form is a constant.
     #[inline(always)]
-    pub(crate) fn one(self, input: &[u8]) -> Option<(&[u8], u32)> {
-        let Self::Varint(last) = self else {
-            let (&bytes, rest) = input.split_first_chunk().filter(|_| self != Self::Other)?;
-            let value = u32::from_le_bytes(bytes);
-            return Some((rest, if self == Self::Big { value.swap_bytes() } else { value }));
+    pub(crate) fn fixed<T>(self, work: impl FnOnce(Self) -> Option<T>) -> Option<T> {
+        match self {
+            Self::Little4 => work(Self::Little4),
+            Self::Little8 => work(Self::Little8),
+            Self::Big4 => work(Self::Big4),
+            Self::Little53 => work(Self::Little53),
+            Self::Big53 => work(Self::Big53),
+            Self::Lua54 => work(Self::Lua54),
+            Self::Lua55 => work(Self::Lua55),
+            Self::Other => None,
+        }
+    }
+
+    /// The `int` that starts `bytes`, and its width.
+    #[inline(always)]
+    pub(crate) fn int(self, bytes: [u8; 4]) -> Option<(u32, usize)> {
+        let last = match self {
+            Self::Little4 | Self::Little8 | Self::Little53 => {
+                return Some((u32::from_le_bytes(bytes), 4));
+            }
+            Self::Big4 | Self::Big53 => return Some((u32::from_be_bytes(bytes), 4)),
+            Self::Lua54 => 0x80,
+            Self::Lua55 => 0,
+            Self::Other => return None,
         };
-        match *input {
-            [low, ref rest @ ..] if low ^ last < 0x80 => Some((rest, (low ^ last).into())),
-            [high, low, ref rest @ ..] if high ^ last > 0x80 && low ^ last < 0x80 => {
-                Some((rest, u32::from(high & 0x7F) << 7 | u32::from(low ^ last)))
+        match [bytes[0] ^ last, bytes[1] ^ last] {
+            [low @ ..=0x7F, _] => Some((low.into(), 1)),
+            [high @ 0x81..=0xFF, low @ ..=0x7F] => {
+                Some((u32::from(high & 0x7F) << 7 | u32::from(low), 2))
             }
             _ => None,
         }
     }
 
+    /// The two `int`s that start `bytes`, and their width.
     #[inline(always)]
-    pub(crate) fn two(self, input: &[u8]) -> Option<(&[u8], [u32; 2])> {
-        if let Self::Varint(_) = self {
-            let (input, first) = self.one(input)?;
-            return self.one(input).map(|(rest, second)| (rest, [first, second]));
-        }
-        let (both, rest) = input.split_first_chunk::<8>()?;
-        Some((rest, [self.one(both)?.1, self.one(&both[4..])?.1]))
+    pub(crate) fn two_ints(self, bytes: &[u8; 8]) -> Option<([u32; 2], usize)> {
+        let (first, width) = self.int(*bytes.first_chunk()?)?;
+        let (second, more) = self.int(*bytes.get(width..)?.first_chunk()?)?;
+        Some(([first, second], width + more))
+    }
+
+    /// The size that starts `bytes`, its width, and that of a terminator. It is not for Lua 5.5.
+    #[inline(always)]
+    pub(crate) fn size(self, bytes: &[u8; 8]) -> Option<(u64, usize, usize)> {
+        let word = u64::from_le_bytes(*bytes);
+        Some(match self {
+            Self::Little4 => ((word as u32).into(), 4, 1),
+            Self::Little8 => (word, 8, 1),
+            Self::Big4 => ((word as u32).swap_bytes().into(), 4, 1),
+            Self::Little53 | Self::Big53 => (bytes[0].into(), 1, 0),
+            Self::Lua54 => (u64::from(bytes[0]).wrapping_sub(0x80), 1, 0),
+            Self::Lua55 | Self::Other => return None,
+        })
+    }
+
+    /// Of the string that starts `bytes`: where its text starts, its length, and where it ends.
+    #[inline(always)]
+    pub(crate) fn string(self, bytes: &[u8; 8]) -> Option<(usize, usize, usize)> {
+        let (size, width, terminator) = self.size(bytes)?;
+        let too_long = if width == 1 { 0xFE } else { 0xFFFF };
+        let length = Some(size.wrapping_sub(1)).filter(|&length| length < too_long)? as usize;
+        Some((width, length, width + length + terminator))
     }
 }
 
-/// Strings of up to 126 bytes, before Lua 5.5. One byte of their size tells their length.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sizes {
-    /// The size's other bytes, among the eight that start with it.
-    zeros: u64,
-    /// Where the one byte is.
-    place: u8,
-    /// What it holds for an empty string.
-    empty: u8,
-    width: u8,
-    /// The width and any terminator.
-    overhead: u8,
-}
-
-impl Sizes {
-    #[inline(always)]
-    pub(crate) fn of(layout: &Layout) -> Self {
-        let width = if layout.version >= Version::Lua53 { 1 } else { layout.string_size() };
-        let place = if layout.order == ByteOrder::Big { width - 1 } else { 0 };
-        Self {
-            zeros: u64::MAX >> (64 - 8 * width) & !(0xFF << (8 * place)),
-            place,
-            empty: if layout.version == Version::Lua54 { 0x81 } else { 1 },
-            width,
-            overhead: width + u8::from(layout.terminates_strings()),
-        }
-    }
-
-    /// The string's length, which wraps if the string is absent.
-    #[inline(always)]
-    fn length(&self, size: &[u8; 8]) -> Option<usize> {
-        let byte = size[usize::from(self.place % 8)];
-        (u64::from_le_bytes(*size) & self.zeros == 0)
-            .then_some(usize::from(byte).wrapping_sub(self.empty.into()))
-    }
-
-    /// The string that starts `at` bytes into `input`.
-    #[inline(always)]
-    pub(crate) fn string<'a>(&self, input: &'a [u8], at: usize) -> Option<(&'a [u8], &'a [u8])> {
-        let size = input.get(..at + 8)?.last_chunk()?;
-        let length = self.length(size).filter(|&length| length < 0x7F)?;
-        let (stored, rest) = input.split_at_checked(length + (at + usize::from(self.overhead)))?;
-        // A `min` where a `get` might fail leaves nothing to do for a caller that drops the text.
-        let text = &stored[(at + usize::from(self.width)).min(stored.len())..];
-        Some((rest, &text[..length.min(text.len())]))
-    }
-
-    #[inline(always)]
-    pub(crate) fn absent<'a>(&self, input: &'a [u8]) -> Option<&'a [u8]> {
-        self.length(input.first_chunk()?).filter(|&length| length == usize::MAX)?;
-        input.get(self.width.into()..)
-    }
+/// The `N` bytes at `at`.
+#[inline(always)]
+pub(crate) fn peek<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
+    // Put this way, a loop has one comparison left to make.
+    if bytes.len() >= N && at <= bytes.len() - N { bytes[at..].first_chunk() } else { None }
 }
 
 /// A short string of Lua 5.5, or a short reference to one of `known` strings: its stored length, and
 /// the index from 0 that it refers to. Real code mixes the two evenly, so nothing branches on which.
 #[inline(always)]
-pub(crate) fn string_or_reference(input: &[u8], known: usize) -> Option<(usize, bool, usize)> {
-    let &[size, high, low] = input.first_chunk()?;
+pub(crate) fn string_or_reference(bytes: &[u8; 8], known: usize) -> Option<(usize, bool, usize)> {
+    let &[size, high, low, ..] = bytes;
     let (size, is_reference) = (usize::from(size), size == 0);
     // A third byte shows as a sign, which puts the index out of range.
     let two_bytes = usize::from(high & 0x7F) << 7 | low as i8 as usize;
@@ -133,65 +142,68 @@ pub(crate) fn string_or_reference(input: &[u8], known: usize) -> Option<(usize, 
     ))
 }
 
-/// All that views need of a layout to read its usual values.
+/// What is needed of a layout to read its usual values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Usual {
-    pub(crate) ints: Ints,
-    pub(crate) sizes: Sizes,
+    pub(crate) form: Form,
     /// Of a tag, the bits that tell a string.
     string_bits: u8,
     string_tag: u8,
+    is_big: bool,
     /// These two are above any byte if the layout has no such constant.
     double_tag: u16,
     whole_tag: u16,
     whole_width: u8,
-    is_big: bool,
 }
 
+const NONE: u16 = 0x100;
+
 impl Usual {
-    #[inline(always)]
+    pub(crate) const NOTHING: Self = Self {
+        form: Form::Other,
+        string_bits: 0,
+        string_tag: 0,
+        is_big: false,
+        double_tag: NONE,
+        whole_tag: NONE,
+        whole_width: 8,
+    };
+
+    #[inline]
     pub(crate) fn of(layout: &Layout) -> Self {
-        const NONE: u16 = 0x100;
         let tags = layout.build.tags;
         let is_double = (layout.numbers, layout.number) == (Numbers::Float, 8);
         let (whole_tag, whole_width) = match layout.numbers {
             Numbers::Integral => (tags.number.into(), layout.number),
-            _ if layout.integer == 0 || layout.version == Version::Lua55 => (NONE, 8),
+            _ if layout.integer == 0 || layout.version == Lua55 => (NONE, 8),
             _ => (tags.integer.into(), layout.integer),
         };
         Self {
-            ints: Ints::of(layout),
-            sizes: Sizes::of(layout),
+            form: Form::of(layout),
             string_bits: !layout.long_string_bit(),
             string_tag: tags.string,
+            is_big: layout.order == Big,
             double_tag: if is_double { tags.number.into() } else { NONE },
             whole_tag,
             whole_width,
-            is_big: layout.order == ByteOrder::Big,
         }
     }
 
-    /// Whether the constant that starts `input` is a string.
     #[inline(always)]
-    pub(crate) fn is_string(&self, input: &[u8]) -> bool {
-        input.first().is_some_and(|tag| tag & self.string_bits == self.string_tag)
+    pub(crate) fn is_string(&self, tag: u8) -> bool {
+        tag & self.string_bits == self.string_tag
     }
 
-    /// The constant that starts `input`, if it is a double or an integer of fixed width.
+    /// The constant and the width of its value, if it is a double or an integer of fixed width.
     #[inline(always)]
-    pub(crate) fn number<'a>(&self, input: &'a [u8]) -> Option<(&'a [u8], Constant<'a>)> {
-        let (&[tag, ref bytes @ ..], rest) = input.split_first_chunk::<9>()?;
-        let bits =
-            if self.is_big { u64::from_be_bytes(*bytes) } else { u64::from_le_bytes(*bytes) };
+    pub(crate) fn number(&self, tag: u8, bytes: [u8; 8]) -> Option<(Constant<'static>, usize)> {
+        let bits = if self.is_big { u64::from_be_bytes(bytes) } else { u64::from_le_bytes(bytes) };
         if u16::from(tag) == self.double_tag {
-            return Some((rest, Constant::Float(f64::from_bits(bits))));
-        }
-        if u16::from(tag) != self.whole_tag {
-            return None;
+            return Some((Constant::Float(f64::from_bits(bits)), 8));
         }
         let unused = 64 - 8 * u32::from(self.whole_width);
-        let high = if self.is_big { bits } else { bits << unused };
-        let rest = input.get(1 + usize::from(self.whole_width)..)?;
-        Some((rest, Constant::Integer(high as i64 >> unused)))
+        let value = if self.is_big { bits } else { bits << unused } as i64 >> unused;
+        (u16::from(tag) == self.whole_tag)
+            .then_some((Constant::Integer(value), self.whole_width.into()))
     }
 }

@@ -57,15 +57,14 @@ impl Reader<'_> {
     }
 
     /// A C `int` that counts something.
-    #[inline(never)]
+    #[cold]
     pub(crate) fn count<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
         let (rest, value) = self.wide_int(input, field)?;
         Ok((rest, value.try_into().map_err(|_| fault(input, ErrorKind::InvalidValue, field))?))
     }
 
     /// A C `int` that is a line or a pc. Views give 32 bits of it.
-    #[inline(never)]
-    pub(crate) fn place<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
+    fn place<'a>(&mut self, input: &'a [u8], field: Field) -> Parsed<'a, u32> {
         let (rest, value) = self.wide_int(input, field)?;
         if value > u32::MAX.into() {
             self.note(AnomalyKind::UnusualValue, field, input, value as i64);
@@ -79,8 +78,27 @@ impl Reader<'_> {
         self.place(input, field).map(|(rest, second)| (rest, [first, second]))
     }
 
+    /// The first and last line of a function. Lua 5.0 has only the first.
+    #[cold]
+    pub(crate) fn lines_defined<'a>(&mut self, mut input: &'a [u8]) -> Parsed<'a, [u32; 2]> {
+        let mut lines = [0; 2];
+        for line in &mut lines[..if self.layout.version == Lua50 { 1 } else { 2 }] {
+            let stored = input;
+            (input, *line) = self.place(stored, Field::FunctionHeader)?;
+            if let negative @ ..0 = *line as i32 {
+                self.note(
+                    AnomalyKind::UnusualValue,
+                    Field::FunctionHeader,
+                    stored,
+                    negative.into(),
+                );
+            }
+        }
+        Ok((input, lines))
+    }
+
     /// How many upvalue names the loader reads for a function with `upvalues` upvalues.
-    #[inline(never)]
+    #[cold]
     pub(crate) fn name_count<'a>(&mut self, input: &'a [u8], upvalues: u32) -> Parsed<'a, u32> {
         const FIELD: Field = Field::UpvalueNames;
         let Layout { version, int, order, build, .. } = *self.layout;

@@ -28,7 +28,11 @@ impl<'c, 'a> Function<'c, 'a> {
     #[inline]
     pub fn constants(self) -> Constants<'c, 'a> {
         let table = self.record.constants;
-        Constants { chunk: self.chunk, rest: self.chunk.window.from(table.at), left: table.count }
+        Constants {
+            chunk: self.chunk,
+            rest: self.chunk.window.from(table.at),
+            left: table.count as usize,
+        }
     }
 }
 
@@ -37,7 +41,7 @@ impl<'c, 'a> Function<'c, 'a> {
 pub struct Constants<'c, 'a> {
     chunk: &'c Chunk<'a>,
     rest: &'a [u8],
-    left: u32,
+    left: usize,
 }
 
 impl Constants<'_, '_> {
@@ -50,10 +54,17 @@ impl Constants<'_, '_> {
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     let (chunk, input) = (this.chunk, this.rest);
-    let usual = if chunk.usual.is_string(input) {
-        chunk.usual_string(input, 1).map(|(rest, text)| (rest, Constant::String(text)))
-    } else {
-        chunk.usual.number(input)
+    let usual = match input.first_chunk::<9>() {
+        Some(&[tag, ..]) if chunk.usual.is_string(tag) => {
+            let usual = chunk.usual.form.fixed(
+                #[inline(always)]
+                |form| chunk.usual_string(form, input, 1),
+            );
+            usual.map(|(rest, text)| (rest, Constant::String(text)))
+        }
+        Some(&[tag, value @ ..]) => (chunk.usual.number(tag, value))
+            .and_then(|(number, width)| Some((input.get(1 + width..)?, number))),
+        None => None,
     };
     let constant;
     (this.rest, constant) = match usual {
@@ -63,6 +74,7 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     Some(constant)
 });
 
+#[cold]
 #[inline(never)]
 fn any_constant<'a>(chunk: &Chunk<'a>, input: &'a [u8]) -> Option<(&'a [u8], Constant<'a>)> {
     Some(match chunk.reader().constant(input).ok()? {

@@ -6,7 +6,6 @@ use format_core::parser::{big_varint, unsigned};
 use format_core::{ByteOrder, Field, Pc, counted_iterator};
 
 use crate::layout::padding;
-use crate::read::usual::Ints;
 use crate::{Function, Version};
 
 impl<'a> Function<'_, 'a> {
@@ -26,20 +25,18 @@ impl<'a> Function<'_, 'a> {
             whole_width: 0,
             absolute,
         };
-        match self.chunk.usual.ints {
-            _ if count == 0 => {}
-            Ints::Little | Ints::Big => {
-                lines.words = stored.as_chunks().0.get(..count).unwrap_or(&[])
-            }
-            Ints::Varint(_) => {
-                lines.rest = stored.get(..count).unwrap_or_default();
-                lines.absolute = self.absolute_lines();
-                lines.find_stop();
-            }
-            Ints::Other => {
-                lines.rest = stored.get(..count * usize::from(layout.int)).unwrap_or_default();
-                (lines.stop, lines.whole_width) = (usize::MAX, layout.int);
-            }
+        if count == 0 {
+            return lines;
+        }
+        if layout.version >= Version::Lua54 {
+            lines.rest = stored.get(..count).unwrap_or_default();
+            lines.absolute = self.absolute_lines();
+            lines.find_stop();
+        } else if layout.int == 4 {
+            lines.words = stored.as_chunks().0.get(..count).unwrap_or_default();
+        } else {
+            lines.rest = stored.get(..count * usize::from(layout.int)).unwrap_or_default();
+            (lines.stop, lines.whole_width) = (usize::MAX, layout.int);
         }
         lines
     }
@@ -58,9 +55,10 @@ impl<'a> Function<'_, 'a> {
     pub fn absolute_lines(self) -> AbsoluteLines<'a> {
         let (chunk, table) = (self.chunk, self.record.lines);
         let (width, order) = (chunk.layout.int, chunk.layout.order);
-        let Ints::Varint(last) = chunk.usual.ints else {
+        if chunk.version() < Version::Lua54 {
             return AbsoluteLines { rest: &[], left: 0, width, order };
-        };
+        }
+        let last = if chunk.version() == Version::Lua54 { 0x80 } else { 0 };
         let (mut rest, left) = varint(chunk.window.from(table.at + table.count), last);
         if left > 0 && width > 0 {
             let position = chunk.window.position(rest);

@@ -92,13 +92,18 @@ pub struct Locals<'c, 'a> {
 }
 
 counted_iterator!(Locals<'c, 'a>, Local<'a>, |this| {
-    let (rest, name, [start, end]) = if let Some((range, name)) =
-        this.chunk.usual_string(this.rest, 0)
-        && let Some((rest, range)) = this.chunk.usual.ints.two(range)
-    {
-        (rest, Some(name), range)
-    } else {
-        any_local(this.chunk, this.rest)?
+    let (chunk, input) = (this.chunk, this.rest);
+    let usual = chunk.usual.form.fixed(
+        #[inline(always)]
+        |form| {
+            let (range, name) = chunk.usual_string(form, input, 0)?;
+            let (pcs, width) = form.two_ints(range.first_chunk()?)?;
+            Some((range.get(width..)?, Some(name), pcs))
+        },
+    );
+    let (rest, name, [start, end]) = match usual {
+        Some(usual) => usual,
+        None => any_local(chunk, input)?,
     };
     this.rest = rest;
     Some(Local::new(name, start, end, None))
@@ -106,6 +111,7 @@ counted_iterator!(Locals<'c, 'a>, Local<'a>, |this| {
 
 type StoredLocal<'a> = (&'a [u8], Option<Str<'a>>, [u32; 2]);
 
+#[cold]
 #[inline(never)]
 fn any_local<'a>(chunk: &Chunk<'a>, input: &'a [u8]) -> Option<StoredLocal<'a>> {
     let (input, name) = chunk.any_string(input)?;

@@ -201,6 +201,11 @@ impl<'m> Encoder<'m> {
     fn upvalues(&mut self, function: impl Parts<'m>) -> Written {
         let (output, upvalues) = (&mut self.output, function.upvalues());
         output.int(upvalues.len(), "the count of upvalues")?;
+        if let Some(stored) = function.unchanged() {
+            let length = upvalues.len() * usize::from(output.layout.upvalue_size());
+            output.bytes(stored.chunk.window.part(stored.record.upvalues.at, length));
+            return Ok(());
+        }
         for upvalue in upvalues {
             match output.layout.version {
                 Lua54 | Lua55 => {

@@ -66,7 +66,18 @@ impl<'m> Output<'m> {
     }
 
     /// A C `int`: a count, a line or a pc, as `what` says.
+    #[inline]
     pub(super) fn int(&mut self, value: usize, what: &str) -> Result<(), WriteError> {
+        match self.layout.version {
+            Lua54 if value < 0x80 => self.byte(value as u8 | 0x80),
+            Lua55 if value < 0x80 => self.byte(value as u8),
+            _ => return self.wide_int(value, what),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn wide_int(&mut self, value: usize, what: &str) -> Result<(), WriteError> {
         if self.layout.version < Lua54 {
             return self.raw_int(value, what);
         }

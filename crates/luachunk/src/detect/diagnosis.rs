@@ -74,7 +74,11 @@ fn empty_or_text(bytes: &[u8], start: usize) -> Option<Error> {
 /// Judges by the start. Text may be in any code page, but it has no control bytes to speak of.
 fn is_text(bytes: &[u8]) -> bool {
     const SAMPLE: usize = 1024;
-    let is_control = |&byte: &u8| byte < b' ' && !matches!(byte, b'\t'..=b'\r' | 0x1A | 0x1B);
+    let is_control =
+        |&byte: &u8| (byte < b' ') & (byte.wrapping_sub(b'\t') > 4) & (byte | 1 != 0x1B);
+    // Without a branch for each byte, this becomes vector instructions.
+    let has_control =
+        |block: &[u8]| block.iter().fold(false, |found, byte| found | is_control(byte));
     let sample = &bytes[..bytes.len().min(SAMPLE)];
     match sample {
         [0x1B, b'L', ..] | [0x1B] => false,
@@ -82,6 +86,6 @@ fn is_text(bytes: &[u8]) -> bool {
         [0xFE, 0xFF, units @ ..] => units.chunks_exact(2).all(|u| u[0] != 0 || !is_control(&u[1])),
         // A few bytes of noise can lack control bytes by chance, but are seldom UTF-8 too.
         _ if sample.len() < 64 && core::str::from_utf8(sample).is_err() => false,
-        _ => !sample.iter().any(is_control),
+        _ => !sample.chunks(128).any(has_control),
     }
 }

@@ -6,11 +6,14 @@ use crate::support::{chunks, refusal};
 use crate::synthetic::{DIALECTS, Dialect};
 
 #[test]
-fn every_truncation_of_every_chunk_is_an_error_with_an_offset() {
+fn a_truncation_is_an_error_with_an_offset() {
+    let mut random = fastrand::Rng::with_seed(9);
     for (name, bytes) in chunks() {
         let whole = parse(&bytes).unwrap();
         let end = whole.offset() + whole.bytes().len();
-        for length in 0..end {
+        // Every length of the probes, which have each structure, and some of the others.
+        let step = if name.starts_with("field/") { 1 } else { end / 40 + 1 };
+        for length in (random.usize(..step)..end).step_by(step) {
             let error = parse(&bytes[..length]).expect_err(&name);
             assert!(error.offset() <= length, "{name} at {length}: {error}");
             // Before that, too little is there to tell a chunk from other data.

@@ -177,11 +177,11 @@ fn new_code_gets_the_vendors_numbers() {
         let mut code = model.assembler();
         code.emit("MOVE", &[0, 0]).unwrap();
         code.emit("NOT", &[0, 0]).unwrap();
-        model.edit(model.main(), &[Edit::insert(Pc::new(1), &code)]).unwrap();
+        model.edit(model.main(), &[Edit::insert(Pc::new(2), &code)]).unwrap();
         let edited = model.encode().unwrap();
         let readable = unmask(&edited);
         let again = parse(&readable).unwrap();
-        let new: Vec<_> = again.main().instructions().skip(1).map(|i| i.opcode()).take(2).collect();
+        let new: Vec<_> = again.main().instructions().skip(2).map(|i| i.opcode()).take(2).collect();
         assert_eq!((new[0].stored_number(), new[1].name()), (number, Some("NOT")), "{name}");
         assert_eq!((again.variant(), again.verify()), (chunk.variant(), Ok(())), "{name}");
     }
