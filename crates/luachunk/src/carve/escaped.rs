@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 
 use memchr::memchr3_iter;
 
-use super::search::{Attempt, Cursor, Hit, Window};
-use super::{EscapedChunk, signed};
-use crate::{Chunk, Format};
+use super::attempt::{Attempt, Cursor, EscapedChunk, Hit};
+use super::window::Window;
+use super::{evidence, signed};
+use crate::Format;
 
 /// A candidate is an opening quote or, in text that has none, the first escape.
 pub(super) fn find(window: &Window<'_, '_>, from: usize) -> Option<usize> {
@@ -16,15 +17,15 @@ pub(super) fn find(window: &Window<'_, '_>, from: usize) -> Option<usize> {
 
 fn format_at(window: &Window<'_, '_>, at: usize) -> Option<Format> {
     /// Room for the longest escapes of a signature and a version.
-    const GLIMPSE: usize = 48;
+    const GLIMPSE: usize = 64;
     let text = &window.bytes[at..];
     let mut literal = Literal::new(&text[..text.len().min(GLIMPSE)]);
     let first = literal.next()?;
     #[cfg(feature = "luau")]
-    if first != 0x1B && literal.quote.is_some() && window.wants(Format::Luau) {
+    if first != 0x1B && literal.quote.is_some() && window.wanted.includes(Format::Luau) {
         return crate::detect::starts_like_luau(&[first, literal.next()?]).then_some(Format::Luau);
     }
-    let mut head = [first, 0, 0, 0, 0];
+    let mut head = [first, 0, 0, 0, 0, 0, 0, 0];
     for byte in head.iter_mut().skip(1).take_while(|_| first == 0x1B) {
         *byte = literal.next()?;
     }
@@ -46,10 +47,12 @@ pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attem
     // Going on after the literal, and not inside it, is what keeps this search linear.
     cursor.move_to(position(literal).max(at + 1), false);
 
-    let limits = window.carver.options.settings.limits;
-    let chunk =
-        format_at(window, at).and_then(|format| window.carver.read(format, &bytes, 0, limits).ok());
-    let Some(length) = chunk.filter(is_sound).map(|chunk| chunk.bytes().len()) else {
+    let length = format_at(window, at).and_then(|format| {
+        let (wanted, readable) = (window.wanted, window.wanted.options.unmask(&bytes));
+        let chunk = wanted.read(format, &readable, &wanted.settings(0, usize::MAX)).ok();
+        Some(chunk.filter(evidence::is_convincing)?.bytes().len())
+    });
+    let Some(length) = length else {
         return Attempt::Miss;
     };
     let mut end = start;
@@ -62,14 +65,6 @@ pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attem
     } else {
         Attempt::Hit(Hit::Escaped(EscapedChunk { offset, size, bytes }))
     }
-}
-
-fn is_sound(chunk: &Chunk<'_>) -> bool {
-    #[cfg(feature = "luau")]
-    if chunk.format() == Format::Luau {
-        return super::luau::is_sound(chunk);
-    }
-    signed::is_convincing(chunk)
 }
 
 /// The most text between two literals that `..` joins.

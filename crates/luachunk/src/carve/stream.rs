@@ -3,9 +3,11 @@
 use std::io::{self, Read};
 use std::vec::Vec;
 
-use super::Carver;
-use super::search::{Hit, Search, Step};
-use crate::Chunk;
+use super::attempt::Hit;
+use super::carver::Carver;
+use super::search::{Search, Spellings, Step};
+use crate::detect::signed_format;
+use crate::{Chunk, Format};
 
 /// Small enough that the search finds each block still in the cache.
 const BLOCK: usize = 128 << 10;
@@ -14,6 +16,7 @@ const BLOCK: usize = 128 << 10;
 #[derive(Clone, Copy, Debug)]
 pub struct Carved<'c> {
     chunk: &'c Chunk<'c>,
+    bytes: &'c [u8],
     offset: u64,
     size: usize,
     is_escaped: bool,
@@ -23,6 +26,12 @@ impl<'c> Carved<'c> {
     /// The chunk. Its own offsets count from its first byte, and its `trailing` means nothing.
     pub fn chunk(&self) -> &'c Chunk<'c> {
         self.chunk
+    }
+
+    /// The chunk as a file of its own would hold it: with escapes undone, but still masked if it is
+    /// Xiaomi's.
+    pub fn bytes(&self) -> &'c [u8] {
+        self.bytes
     }
 
     /// Where it starts in the stream.
@@ -44,8 +53,8 @@ impl<'c> Carved<'c> {
 impl Carver<'_> {
     /// Gives `found` each chunk in `stream`, in order, and returns the stream's length.
     ///
-    /// It holds a few blocks at a time, and at worst one and a half times the size limit. It stops
-    /// at the first error of `stream` or `found`.
+    /// It holds a few blocks at a time, and at worst, or when it searches for Luau, one and a half
+    /// times the size limit. It stops at the first error of `stream` or `found`.
     pub fn carve_stream(
         &self,
         stream: impl Read,
@@ -58,47 +67,72 @@ impl Carver<'_> {
     /// past `end` only to finish them, so several threads can each take a part of one file.
     pub fn carve_stream_until(
         &self,
-        stream: impl Read,
+        mut stream: impl Read,
         end: u64,
         mut found: impl FnMut(Carved<'_>) -> io::Result<()>,
     ) -> io::Result<u64> {
-        let limits = self.options.settings.limits;
-        let mut search = Search::new(*self, true);
+        self.search(&mut stream, end, &mut found)
+    }
+
+    fn search(
+        &self,
+        stream: &mut dyn Read,
+        end: u64,
+        found: &mut dyn FnMut(Carved<'_>) -> io::Result<()>,
+    ) -> io::Result<u64> {
+        let spellings = Spellings { plain: true, masked: true, escaped: self.escaped };
+        let mut search = Search::new(self.wanted, spellings);
         let mut window = Buffer { stream, bytes: Vec::new(), filled: 0, base: 0, goes_on: true };
         loop {
-            let base = window.base;
-            let mut report = |chunk: &Chunk<'_>, at: usize, size, is_escaped| {
-                found(Carved { chunk, offset: base + at as u64, size, is_escaped })
-            };
-            let (keep, needed) = match search
-                .step(&window.bytes[..window.filled], Some(window.goes_on))
-            {
-                Step::Found(at, _) | Step::Starved { keep: at, .. } if base + at as u64 >= end => {
-                    return Ok(end);
-                }
-                Step::Found(at, Hit::Plain(ref chunk)) => {
-                    report(chunk, at, chunk.bytes().len(), false)?;
-                    continue;
-                }
-                Step::Found(_, Hit::Escaped(escaped)) => {
-                    let format =
-                        crate::detect::signed_format(&escaped.bytes).unwrap_or(crate::Format::Luau);
-                    let chunk =
-                        self.read(format, &escaped.bytes, 0, limits).map_err(io::Error::other)?;
-                    report(&chunk, escaped.offset, escaped.size, true)?;
+            let (base, bytes) = (window.base, &window.bytes[..window.filled]);
+            let (keep, needed) = match search.step(bytes, Some(window.goes_on), end - base) {
+                Step::Found(at, hit) => {
+                    self.report(&hit, &bytes[at..], base, at, found)?;
                     continue;
                 }
                 Step::Starved { keep, needed } => (keep, needed),
                 Step::Done => return Ok(end.min(base + window.filled as u64)),
             };
-            search.rebase(window.extend(keep, needed, limits.max_size())?);
+            search.rebase(window.extend(keep, needed, self.wanted.limits().max_size())?);
         }
+    }
+
+    /// `rest` is the window from `at` on, and `base` where the window starts.
+    fn report(
+        &self,
+        hit: &Hit<'_>,
+        rest: &[u8],
+        base: u64,
+        at: usize,
+        found: &mut dyn FnMut(Carved<'_>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (unmasked, copy);
+        let read = |readable| {
+            let format = signed_format(readable).unwrap_or(Format::Luau);
+            self.wanted
+                .read(format, readable, &self.wanted.settings(0, usize::MAX))
+                .map_err(io::Error::other)
+        };
+        let (chunk, bytes, at, size) = match hit {
+            Hit::Plain(chunk) => (chunk, chunk.bytes(), at, chunk.bytes().len()),
+            Hit::Unmasked(readable) => {
+                copy = read(readable)?;
+                (&copy, &rest[..readable.len()], at, readable.len())
+            }
+            Hit::Escaped(escaped) => {
+                unmasked = self.wanted.options.unmask(&escaped.bytes);
+                copy = read(&unmasked)?;
+                (&copy, &escaped.bytes[..], escaped.offset, escaped.size)
+            }
+        };
+        let is_escaped = matches!(hit, Hit::Escaped(_));
+        found(Carved { chunk, bytes, offset: base + at as u64, size, is_escaped })
     }
 }
 
 /// A window on a stream.
-struct Buffer<R> {
-    stream: R,
+struct Buffer<'r> {
+    stream: &'r mut dyn Read,
     bytes: Vec<u8>,
     filled: usize,
     /// Where the window starts in the stream.
@@ -106,7 +140,7 @@ struct Buffer<R> {
     goes_on: bool,
 }
 
-impl<R: Read> Buffer<R> {
+impl Buffer<'_> {
     /// Reads on to `needed` at least. It may drop the bytes before `keep`, and gives their number.
     fn extend(&mut self, keep: usize, needed: usize, max_size: usize) -> io::Result<usize> {
         // Doubling what is kept makes the repeated parses of one large chunk linear in all.

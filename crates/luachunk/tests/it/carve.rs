@@ -1,8 +1,8 @@
 use std::io::{self, Read};
 
-use luachunk::{Carver, Format, Limits, Options, carve, parse};
+use luachunk::{Carver, Format, Limits, Options, Variant, carve, parse};
 
-use crate::support::{chunks, noise, probe};
+use crate::support::{chunks, corpora, noise, probe, sample};
 use crate::synthetic::{DIALECTS, Dialect};
 
 type Spans = Vec<(usize, usize)>;
@@ -53,14 +53,92 @@ fn luau_is_found_only_on_request() {
 }
 
 #[test]
-fn luau_that_fails_the_verifier_is_not_found() {
-    let mut bytes = probe("luau6");
-    assert_eq!(in_slice(Carver::new().with_luau(true), &bytes), [(0, bytes.len())]);
-    // Register 200 of an instruction too far in for detection to notice.
-    let main = parse(&bytes).unwrap().main().instructions().nth(14).unwrap().pc().index();
-    let at = parse(&bytes).unwrap().main().code_offset() + 4 * main + 1;
-    bytes[at] = 200;
-    assert_eq!(in_slice(Carver::new().with_luau(true), &bytes), []);
+fn luau_without_names_must_pass_the_verifier() {
+    for (text, is_found) in [(&b"\x01\x02"[..], false), (b"a name", true)] {
+        let mut bytes = Dialect::Luau.chunk(&[text.into(), b"x".into()], 40, 1);
+        assert_eq!(in_slice(Carver::new().with_luau(true), &bytes), [(0, bytes.len())]);
+        // A move to register 200, too far in for detection to notice.
+        let at = parse(&bytes).unwrap().main().code_offset() + 4 * 30 + 1;
+        bytes[at] = 200;
+        assert_eq!(in_slice(Carver::new().with_luau(true), &bytes).len(), usize::from(is_found));
+    }
+}
+
+#[test]
+fn protected_chunks_and_those_of_vendors_are_found() {
+    let (mut random, mut count) = (fastrand::Rng::with_seed(9), 0);
+    for entry in ["wild", "odd"].iter().flat_map(|name| corpora().join(name).read_dir().unwrap()) {
+        let path = entry.unwrap().path();
+        let Ok(bytes) = std::fs::read(&path) else { continue };
+        let readable = luachunk::unmask(&bytes);
+        let Ok(chunk) = parse(&readable) else { continue };
+        let image = [&noise(&mut random, 500), &bytes[..], &noise(&mut random, 500)].concat();
+        let found = in_stream(Carver::new().with_luau(true), &image[..]);
+        assert_eq!(found.first(), Some(&(500 + chunk.offset(), chunk.bytes().len())), "{path:?}");
+        count += 1;
+    }
+    assert!(count >= 24, "{count}");
+}
+
+#[test]
+fn xiaomi_is_lent_readable_and_extracted_as_stored() {
+    let stored = sample("wild/xiaomi.luac");
+    let image = [&stored, &b" '"[..], &decimal(&stored), b"'"].concat();
+    let mut escaped = Vec::new();
+    let searched = Carver::new().with_escaped(true).carve_stream(&image[..], |carved| {
+        assert_eq!((carved.chunk().variant(), carved.bytes()), (Variant::Xiaomi, &stored[..]));
+        assert!(carved.chunk().strings().any(|(_, text)| text == "execute"));
+        escaped.push(carved.is_escaped());
+        Ok(())
+    });
+    assert_eq!((searched.unwrap(), escaped), (image.len() as u64, vec![false, true]));
+}
+
+/// Enough for the search to start judging by looks.
+fn false_starts() -> Vec<u8> {
+    [Dialect::Lua51.header(), &[0xFF; 20]].concat().repeat(8)
+}
+
+/// A stripped Lua 5.4 chunk with this code, a return, and these floats.
+fn lua54(code: &[u8], floats: &[u8]) -> Vec<u8> {
+    const FLOAT: u8 = 19;
+    let count = |value| Dialect::Lua54.count(value);
+    let constants = floats.chunks(8).flat_map(|float| [&[FLOAT], float].concat()).collect();
+    let start = [Dialect::Lua54.header(), &[0x80, 0x80, 0x80, 0, 0, 2]].concat();
+    let code = [&count(code.len() / 4 + 1), code, &[71, 0, 0, 0]].concat();
+    [start, code, count(floats.len() / 8), constants, vec![0x80; 6]].concat()
+}
+
+#[test]
+fn large_generated_tables_are_not_taken_for_noise() {
+    let mut random = fastrand::Rng::with_seed(10);
+    // SETI 1 1 0k, which is `t[1] = 1`, but with a constant whose number has no zero byte.
+    let stores = lua54(&[0x91, 0x80, 0x01, 0x01].repeat(100_000), &[7; 16]);
+    let floats = lua54(&[], &noise(&mut random, 8 * 345_000));
+    let mut floats51 = probe("51")[..12].to_vec();
+    floats51.extend([0; 8 + 8].iter().chain(&[0, 0, 2, 2, 1, 0, 0, 0, 30, 0, 0x80, 0]));
+    floats51[8] = 8;
+    floats51.extend(345_000_u32.to_le_bytes());
+    floats51
+        .extend(noise(&mut random, 8 * 345_000).chunks(8).flat_map(|float| [&[3], float].concat()));
+    floats51.extend([0; 16]);
+    for bytes in [stores, floats, floats51] {
+        assert_eq!(parse(&bytes).unwrap().trailing(), 0);
+        let before = false_starts();
+        assert_eq!(
+            in_stream(Carver::new(), before.chain(&bytes[..])),
+            [(before.len(), bytes.len())]
+        );
+    }
+}
+
+#[test]
+fn code_that_is_nearly_all_noise_is_followed_in_an_ordinary_input() {
+    const WORDS: u32 = 100_000;
+    let jump = 56 | (WORDS + 0xFF_FFFF) << 7;
+    let junk = noise(&mut fastrand::Rng::with_seed(11), 4 * WORDS as usize);
+    let bytes = lua54(&[&jump.to_le_bytes(), &junk[..]].concat(), &[]);
+    assert_eq!(in_stream(Carver::new(), &bytes[..]), [(0, bytes.len())]);
 }
 
 #[test]
@@ -83,13 +161,11 @@ fn a_large_chunk_is_followed_even_through_noise() {
     for dialect in DIALECTS {
         let bytes = dialect.chunk(std::slice::from_ref(&payload), 100_000, 1);
         let tiny = dialect.chunk(&[payload[..2000].into(), payload.clone()], 0, 1);
-        let carver = Carver::new().with_luau(dialect == Dialect::Luau);
-        assert_eq!(
-            in_stream(carver, (&[0xFF; 7][..]).chain(&bytes[..])),
-            [(7, bytes.len())],
-            "{dialect:?}"
-        );
-        assert_eq!(in_stream(carver, &tiny[..]), [(0, tiny.len())], "{dialect:?}");
+        let (carver, before) = (Carver::new().with_luau(dialect == Dialect::Luau), false_starts());
+        for bytes in [&bytes, &tiny] {
+            let found = in_stream(carver, before.chain(&bytes[..]));
+            assert_eq!(found, [(before.len(), bytes.len())], "{dialect:?}");
+        }
         let limits = Limits::new().with_max_size(bytes.len() - 1);
         assert_eq!(
             in_stream(carver.with_options(Options::new().with_limits(limits)), &bytes[..]),
@@ -133,19 +209,22 @@ fn near_misses_do_not_hide_a_chunk() {
 #[test]
 fn false_luau_starts_do_not_hide_a_chunk() {
     // Each repeat starts a table of 16,383 strings that are no text.
-    let mut image = b"\x03\xFF\x7F\x05\x01\x80".repeat(20_000);
-    let chunk = Dialect::Luau.wide(5_000);
-    let planted = (image.len(), chunk.len());
-    image.extend(chunk);
-    assert_eq!(in_slice(Carver::new().with_luau(true), &image), [planted]);
+    let false_starts = b"\x03\xFF\x7F\x05\x01\x80".repeat(20_000);
+    let binary: Vec<_> = (0..5_000_u16).map(|n| [[0xFF, 0xFE], n.to_le_bytes()].concat()).collect();
+    for chunk in [Dialect::Luau.wide(5_000), Dialect::Luau.chunk(&binary, 0, 1)] {
+        let (image, planted) =
+            ([&false_starts[..], &chunk].concat(), (false_starts.len(), chunk.len()));
+        assert_eq!(in_slice(Carver::new().with_luau(true), &image), [planted]);
+        assert_eq!(in_stream(Carver::new().with_luau(true), &image[..]), [planted]);
+    }
 }
 
 #[test]
 fn a_stream_of_false_starts_takes_little_memory() {
     let mut random = fastrand::Rng::with_seed(6);
     let decoys = DIALECTS[..4].iter().cycle().take(400);
-    let image: Vec<_> =
-        decoys.flat_map(|d| [d.header(), &noise(&mut random, 20_000)].concat()).collect();
+    let decoys = decoys.flat_map(|d| [d.header(), &noise(&mut random, 20_000)].concat());
+    let image: Vec<_> = false_starts().into_iter().chain(decoys).collect();
     let counted =
         allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), &image[..]), []));
     assert!(counted.bytes_max < image.len() as u64 / 2, "{}", counted.bytes_max);
@@ -157,6 +236,7 @@ fn noise_after_a_real_luajit_function_is_not_followed() {
     // In place of the last zero, a function of 8 MiB whose one constant is a string of 4 MiB.
     start.pop();
     start.extend(b"\x80\x80\x80\x04\x77\x09\x03\x01\x01\x01\x01\x01\x01\x01abcdef\x80\x80\x80\x02");
+    let start = [false_starts(), start, noise(&mut fastrand::Rng::with_seed(12), 2000)].concat();
     let stream = (&start[..]).chain(io::repeat(0xFF).take(9 << 20));
     let counted = allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), stream), []));
     assert!(counted.bytes_max < 1 << 20, "{}", counted.bytes_max);

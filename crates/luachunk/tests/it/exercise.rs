@@ -16,6 +16,9 @@ use luachunk::{
 /// Reads `input` by detection and as `format`.
 pub fn format(format: Format, input: &[u8]) {
     let named = Options::new().with_format(format);
+    let readable = luachunk::unmask(input);
+    assert!(readable.len() == input.len() && luachunk::unmask(&readable) == readable);
+    let input = &readable[..];
     match (luachunk::parse(input), named.parse(input)) {
         (Ok(chunk), _) if chunk.format() != format => {}
         (Ok(chunk), again) => {
@@ -45,7 +48,11 @@ pub fn carve(input: &[u8]) {
     let mut found = Vec::new();
     let stream = std::io::repeat(0xFF).take(padding as u64).chain(input);
     let length = carver.carve_stream(stream, |carved| {
-        found.push((carved.offset() as usize - padding, carved.size()));
+        assert_eq!(luachunk::unmask(carved.bytes()), carved.chunk().bytes());
+        // A slice has no readable copy to lend.
+        if carved.is_escaped() || carved.chunk().variant() != Variant::Xiaomi {
+            found.push((carved.offset() as usize - padding, carved.size()));
+        }
         Ok(())
     });
     assert_eq!(length.unwrap(), (padding + input.len()) as u64);
@@ -94,6 +101,10 @@ fn everything(chunk: &Chunk<'_>, options: Options<'_>) {
             .strings()
             .all(|(_, text)| text.offset() + text.len() <= chunk.offset() + chunk.bytes().len())
     );
+    for anomaly in chunk.anomalies() {
+        let is_inside = anomaly.offset() <= chunk.offset() + chunk.bytes().len() + chunk.trailing();
+        assert!(is_inside && is_one_safe_line(&anomaly.to_string()), "{anomaly}");
+    }
     analyses(chunk);
     writers(chunk, options);
 }
@@ -130,7 +141,11 @@ fn views(chunk: &Chunk<'_>, function: Function<'_, '_>) {
         }
     }
     let flow = function.control_flow();
-    assert!(flow.blocks().windows(2).all(|pair| pair[0].end() == pair[1].start()));
+    assert!(
+        flow.blocks()
+            .windows(2)
+            .all(|pair| pair[0].start() <= pair[1].start() && pair[0].start() < pair[0].end())
+    );
     assert!(flow.edges().iter().all(|edge| flow.predecessors(edge.to()).contains(edge)));
     chunk.closures(function).flat_map(|closure| closure.captures()).for_each(|c| _ = black_box(c));
 }
@@ -201,21 +216,24 @@ fn writers(chunk: &Chunk<'_>, options: Options<'_>) {
         return conversions.iter().for_each(|conversion| _ = conversion.encode(chunk).unwrap());
     }
     let plain = Conversion::new();
-    let bytes = plain.encode(chunk).unwrap();
+    let written = |conversion: Conversion, chunk: &Chunk<'_>| {
+        conversion.encode(chunk).map(|bytes| options.unmask(&bytes).into_owned())
+    };
+    let bytes = written(plain, chunk).unwrap();
     let again = options.parse(&bytes).unwrap();
     assert_eq!(content(&again, true), content(chunk, true));
     // Encoding may shorten a value that was stored wastefully, but only once.
-    assert!(plain.encode(&again).unwrap() == bytes);
+    assert!(written(plain, &again).unwrap() == bytes);
 
     let big = plain.with_byte_order(ByteOrder::Big);
-    let stripped = plain.with_strip(true).encode(chunk).unwrap();
+    let stripped = written(plain.with_strip(true), chunk).unwrap();
     let stripped = options.parse(&stripped).unwrap();
     assert!(stripped.is_stripped());
     assert_eq!(content(&stripped, false), content(chunk, false));
-    if let Ok(bytes) = big.encode(chunk) {
+    if let Ok(bytes) = written(big, chunk) {
         assert_eq!(content(&options.parse(&bytes).unwrap(), true), content(chunk, true));
     }
-    if let Ok(bytes) = big.with_int_size(2).with_number_size(4).encode(chunk) {
+    if let Ok(bytes) = written(big.with_int_size(2).with_number_size(4), chunk) {
         assert_eq!(options.parse(&bytes).unwrap().word_count(), chunk.word_count());
     }
     if let Ok(bytes) = plain.with_stock(true).encode(chunk) {

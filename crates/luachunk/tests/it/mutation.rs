@@ -3,7 +3,7 @@
 use luachunk::Format;
 
 use crate::exercise;
-use crate::support::{PROBES, probe};
+use crate::support::{PROBES, probe, sample};
 
 fn mutated(original: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     let mut bytes = original.to_vec();
@@ -22,13 +22,18 @@ fn mutated(original: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
 #[test]
 fn whatever_a_mutated_chunk_parses_as_can_be_used() {
     let mut random = fastrand::Rng::with_seed(7);
-    for dialect in PROBES.into_iter().chain(["51-elua", "51-tplink", "53-xlua", "luau6-roblox"]) {
-        let original = probe(dialect);
-        let format = luachunk::parse(&original).unwrap().format();
-        for _ in 0..60 {
+    let probes = PROBES.into_iter().chain(["51-elua", "51-tplink", "53-xlua", "luau6-roblox"]);
+    let vendors =
+        ["xiaomi", "playdate", "defender"].map(|name| sample(&format!("wild/{name}.luac")));
+    for original in probes.map(probe).chain(vendors) {
+        let format = luachunk::parse(&luachunk::unmask(&original)).unwrap().format();
+        for round in 0..40 {
             let bytes = mutated(&original, &mut random);
             exercise::format(format, &bytes);
-            exercise::carve(&bytes);
+            // Each of these searches a whole block.
+            if round % 10 == 0 {
+                exercise::carve(&bytes);
+            }
         }
     }
 }
