@@ -1,6 +1,7 @@
 //! `luachunk carve` on large images, against reading them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
@@ -8,8 +9,8 @@ use fastrand::Rng;
 use crate::command::{self, Comparisons, Line};
 use crate::scaling::shapes::STATEMENTS;
 use conformance::corpus::{Cached, small};
-use conformance::files;
 use conformance::form::Form;
+use conformance::{files, process};
 
 const MIB: usize = 1 << 20;
 const IMAGE_MIB: usize = 256;
@@ -26,12 +27,14 @@ type Image = (Vec<u8>, Vec<[u64; 2]>);
 /// Checks that exactly the planted chunks are found, then prints the comparison.
 pub fn run(options: &command::Options) -> Result<()> {
     type Make = fn(usize) -> Result<Image>;
-    let images: [(&str, usize, Make, &str); 7] = [
+    let images: [(&str, usize, Make, &str); 9] = [
         ("noise, decoys and chunks", IMAGE_MIB, planted, "carve --json"),
         ("cut-off chunks", 8, cut_off, "carve --json"),
         ("cut-off chunks", 80, cut_off, "carve --json"),
         ("overlapping near misses", 8, overlapping, "carve --json"),
         ("overlapping near misses", 80, overlapping, "carve --json"),
+        ("noise, decoys and chunks", IMAGE_MIB, planted, "carve --json --luau"),
+        ("the Rust compiler's binaries", IMAGE_MIB, binaries, "carve --json --luau"),
         ("false Luau starts", 8, false_starts, "carve --json --luau"),
         ("false Luau starts", 80, false_starts, "carve --json --luau"),
     ];
@@ -92,6 +95,19 @@ fn planted(size: usize) -> Result<Image> {
         }
     }
     Ok((image, places))
+}
+
+/// The shared libraries of the Rust compiler, end to end.
+fn binaries(size: usize) -> Result<Image> {
+    let root =
+        String::from_utf8(process::run(Command::new("rustc").args(["--print", "sysroot"]))?)?;
+    let mut image = Vec::new();
+    for path in files::below(&Path::new(root.trim_end()).join("lib"))? {
+        if image.len() < size && path.to_string_lossy().contains(".so") {
+            image.extend(files::read(&path)?);
+        }
+    }
+    Ok((image.into_iter().cycle().take(size).collect(), Vec::new()))
 }
 
 /// Nothing but the beginnings of chunks. Each ends in bytes that no count or tag can be.

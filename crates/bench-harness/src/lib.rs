@@ -5,6 +5,7 @@ pub mod carve;
 mod chart;
 pub mod command;
 mod contender;
+mod heat;
 mod input;
 pub mod library;
 pub mod list;
@@ -13,5 +14,6 @@ mod results;
 pub mod scaling;
 pub mod scan;
 mod table;
+mod vendor;
 
 pub use input::DIALECTS;

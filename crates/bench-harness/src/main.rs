@@ -14,8 +14,8 @@ enum Command {
     Bench(library::Options),
     /// Make the docs' table and chart from the results of `bench`.
     BenchReport(report::Options),
-    /// Time `scan` over 20,000 files against `cat`.
-    BenchScan(command::Options),
+    /// Time each batch command over 20,000 files against `cat`.
+    BenchScan(scan::Options),
     /// Time `list` on a large chunk against `luac -l`.
     BenchList(command::Options),
     /// Time `carve` on large images against `cat`.

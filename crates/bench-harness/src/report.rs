@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::results::{LUACHUNK, REFERENCE, RUST_PEERS, Results, Row, Workload};
+use crate::results::{LUACHUNK, OTHER_BUILD, REFERENCE, RUST_PEERS, Results, Row, STOCK, Workload};
 use crate::{chart, table};
 use conformance::files;
 
@@ -21,7 +21,7 @@ pub struct Options {
     /// `<!-- end of bench table -->`.
     #[arg(long, value_name = "FILE")]
     page: Option<PathBuf>,
-    /// Draw parse and walk in this SVG file.
+    /// Draw parse and walk-for on the stripped forms in this SVG file.
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
 }
@@ -54,8 +54,11 @@ fn splice(page: &str, table: &str) -> Option<String> {
 pub(crate) fn markdown(results: &Results) -> String {
     let mut readers = [&[LUACHUNK, REFERENCE][..], &RUST_PEERS].concat();
     readers.retain(|name| results.rows.iter().any(|row| row.reader(name).is_some()));
-    let headings = [&["Workload", "Dialect", "Files", "MB"], &readers[..], &["Ratio"]].concat();
-    let rows: Vec<_> = results.rows.iter().map(|row| cells(row, &readers)).collect();
+    let mut builds = vec![STOCK, OTHER_BUILD];
+    builds.retain(|name| results.rows.iter().any(|row| row.reader(name).is_some()));
+    let headings =
+        [&["Workload", "Dialect", "Files", "MB"], &readers[..], &["Ratio"], &builds].concat();
+    let rows: Vec<_> = results.rows.iter().map(|row| cells(row, &readers, &builds)).collect();
     let mut text = table::markdown(&headings, 2, &rows);
     text += &format!(
         "\nSpeeds are MB/s on one core, the best of {} passes. The ratio is luachunk's speed over the\n\
@@ -64,6 +67,14 @@ pub(crate) fn markdown(results: &Results) -> String {
     );
     if results.rows.iter().any(|row| matches!(row.workload, Workload::Verify | Workload::Calls)) {
         text += "For verify and calls, luachunk's time includes parsing, and the C loader only loads.\n";
+    }
+    if builds.contains(&STOCK) {
+        text += "In a vendor's row the C loader reads the same programs in stock form, and \"Stock\" is luachunk's\n\
+                 speed over its own on those.\n";
+    }
+    if builds.contains(&OTHER_BUILD) {
+        text +=
+            "\"Other build\" is luachunk's speed over that of the build that `--against` named.\n";
     }
     if results.rows.iter().flat_map(|row| &row.readers).any(|reader| reader.disagrees) {
         text += "\\* marks another checksum than luachunk's: the reader drops or changes some values.\n";
@@ -83,20 +94,24 @@ pub(crate) fn markdown(results: &Results) -> String {
     )
 }
 
-fn cells(row: &Row, readers: &[&str]) -> Vec<String> {
+fn cells(row: &Row, readers: &[&str], builds: &[&str]) -> Vec<String> {
     let speeds = readers.iter().map(|name| match row.reader(name) {
-        Some(reader) if reader.disagrees => format!("\\*{}", table::grouped(row.speed(reader))),
-        Some(reader) => table::grouped(row.speed(reader)),
+        Some(reader) if reader.disagrees => format!("\\*{}", table::grouped(reader.speed())),
+        Some(reader) => table::grouped(reader.speed()),
         None => "-".into(),
     });
     let labels = [
         row.workload.name().into(),
         row.dialect.clone(),
         table::grouped(row.files as f64),
-        format!("{:.1}", row.bytes as f64 / 1e6),
+        format!("{:.1}", row.readers.first().map_or(0, |reader| reader.bytes) as f64 / 1e6),
     ];
-    let ratio = row.ratio().map_or("-".into(), |ratio| format!("{ratio:.1}×"));
-    labels.into_iter().chain(speeds).chain([ratio]).collect()
+    let ratio = row.ratio(row.fastest_peer()).map_or("-".into(), |ratio| format!("{ratio:.1}×"));
+    let builds = builds.iter().map(|name| {
+        let mark = if row.reader(name).is_some_and(|build| build.disagrees) { "\\*" } else { "" };
+        row.ratio(row.reader(name)).map_or("-".into(), |ratio| format!("{mark}{ratio:.2}×"))
+    });
+    labels.into_iter().chain(speeds).chain([ratio]).chain(builds).collect()
 }
 
 #[cfg(test)]
@@ -105,15 +120,15 @@ mod tests {
 
     #[test]
     fn the_ratio_is_to_the_fastest_peer() {
-        let reader = |name, seconds| serde_json::json!({ "name": name, "seconds": seconds, "checksum": 0, "disagrees": false });
+        let reader = |name, seconds| serde_json::json!({ "name": name, "bytes": 8_000_000, "seconds": seconds, "checksum": 0, "disagrees": false });
         let row = serde_json::json!({
-            "workload": "walk", "dialect": "Lua 5.4", "files": 3, "bytes": 8_000_000, "left_out": 0,
-            "readers": [reader(LUACHUNK, 0.002), reader(REFERENCE, 0.04), reader("unluac", 0.02)],
+            "workload": "walk", "dialect": "Lua 5.4", "files": 3, "left_out": 0,
+            "readers": [reader(LUACHUNK, 0.002), reader(REFERENCE, 0.04), reader("unluac", 0.02), reader(STOCK, 0.001)],
         });
         let row = serde_json::from_value(row).unwrap();
         assert_eq!(
-            cells(&row, &[LUACHUNK, REFERENCE, "luac-parser", "unluac"]),
-            ["walk", "Lua 5.4", "3", "8.0", "4,000", "200", "-", "400", "10.0×"]
+            cells(&row, &[LUACHUNK, REFERENCE, "luac-parser", "unluac"], &[STOCK]),
+            ["walk", "Lua 5.4", "3", "8.0", "4,000", "200", "-", "400", "10.0×", "0.50×"]
         );
     }
 

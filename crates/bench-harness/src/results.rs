@@ -7,15 +7,20 @@ use serde::{Deserialize, Serialize};
 use conformance::process;
 
 pub(crate) const LUACHUNK: &str = "luachunk";
+/// luachunk on the stock twins of a vendor's chunks.
+pub(crate) const STOCK: &str = "Stock";
+/// The build of luachunk that `--against` names.
+pub(crate) const OTHER_BUILD: &str = "Other build";
 pub(crate) const REFERENCE: &str = "C loader";
 pub(crate) const RUST_PEERS: [&str; 3] = ["luac-parser", "unluac", "blu-bytecode"];
 
 /// What is done to each chunk. The README defines each one and its checksum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Workload {
     Parse,
     Walk,
+    WalkFor,
     Verify,
     Calls,
     Strip,
@@ -26,6 +31,7 @@ impl Workload {
         match self {
             Self::Parse => "parse",
             Self::Walk => "walk",
+            Self::WalkFor => "walk-for",
             Self::Verify => "verify",
             Self::Calls => "calls",
             Self::Strip => "strip",
@@ -48,7 +54,6 @@ pub(crate) struct Row {
     pub(crate) workload: Workload,
     pub(crate) dialect: String,
     pub(crate) files: usize,
-    pub(crate) bytes: u64,
     /// Files that no reader was given, because one of them refuses them.
     pub(crate) left_out: usize,
     pub(crate) readers: Vec<Measurement>,
@@ -57,6 +62,7 @@ pub(crate) struct Row {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Measurement {
     pub(crate) name: String,
+    pub(crate) bytes: u64,
     pub(crate) seconds: f64,
     pub(crate) checksum: u64,
     /// The reader's answer is not luachunk's.
@@ -91,18 +97,24 @@ impl Row {
         self.readers.iter().find(|reader| reader.name == name)
     }
 
-    /// Millions of bytes a second.
-    pub(crate) fn speed(&self, reader: &Measurement) -> f64 {
-        self.bytes as f64 / 1e6 / reader.seconds
-    }
-
     pub(crate) fn fastest_peer(&self) -> Option<&Measurement> {
-        let peers = self.readers.iter().filter(|reader| reader.name != LUACHUNK);
-        peers.min_by(|left, right| left.seconds.total_cmp(&right.seconds))
+        let is_peer =
+            |reader: &&Measurement| ![LUACHUNK, STOCK, OTHER_BUILD].contains(&&*reader.name);
+        self.readers
+            .iter()
+            .filter(is_peer)
+            .max_by(|left, right| left.speed().total_cmp(&right.speed()))
     }
 
-    /// How many times as fast as the fastest peer luachunk is.
-    pub(crate) fn ratio(&self) -> Option<f64> {
-        Some(self.fastest_peer()?.seconds / self.reader(LUACHUNK)?.seconds)
+    /// How many times as fast as `other` luachunk is.
+    pub(crate) fn ratio(&self, other: Option<&Measurement>) -> Option<f64> {
+        Some(self.reader(LUACHUNK)?.speed() / other?.speed())
+    }
+}
+
+impl Measurement {
+    /// Millions of bytes a second.
+    pub(crate) fn speed(&self) -> f64 {
+        self.bytes as f64 / 1e6 / self.seconds
     }
 }

@@ -11,13 +11,14 @@ use crate::table;
 use conformance::form::Form;
 use shapes::SHAPES;
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 14] = [
     "scan",
     "verify",
     "strings",
     "imports",
     "calls",
     "carve",
+    "carve --luau",
     "list",
     "list --full",
     "list --explain",

@@ -3,16 +3,23 @@
 //! Each returns a checksum that the reference also computes; the harness's README defines them.
 
 use std::hint::black_box;
+use std::num::Wrapping;
 
 use luachunk::write::Conversion;
-use luachunk::{Constant, Error, Format, Function};
+use luachunk::{Chunk, Constant, Error, Format, Function, Instruction, Local, Variant};
 
 /// Does some work on a chunk and returns its checksum.
 pub type Workload = fn(&[u8]) -> Result<u64, Error>;
 
 /// Every workload, by name.
-pub const WORKLOADS: &[(&str, Workload)] =
-    &[("parse", parse), ("walk", walk), ("verify", verify), ("calls", calls), ("strip", strip)];
+pub const WORKLOADS: &[(&str, Workload)] = &[
+    ("parse", parse),
+    ("walk", walk),
+    ("walk-for", walk_for),
+    ("verify", verify),
+    ("calls", calls),
+    ("strip", strip),
+];
 
 fn parse(bytes: &[u8]) -> Result<u64, Error> {
     let chunk = luachunk::parse(bytes)?;
@@ -41,16 +48,12 @@ fn strip(bytes: &[u8]) -> Result<u64, Error> {
 
 fn walk(bytes: &[u8]) -> Result<u64, Error> {
     let chunk = luachunk::parse(bytes)?;
-    let only_floats = chunk.format() == Format::LuaJit;
+    let only_floats = has_only_floats(&chunk);
     Ok(sum(chunk.functions().map(|function| walk_function(function, only_floats))))
 }
 
 fn walk_function(function: Function<'_, '_>, only_floats: bool) -> u64 {
-    let code = function.instructions().map(|instruction| {
-        let fields = instruction.a() + instruction.b() + instruction.c();
-        u64::from(u32::from(instruction.opcode().number()) + fields)
-            + u64::from(instruction.aux().unwrap_or(0))
-    });
+    let code = function.instructions().map(instruction_sum);
     let constants = function.constants().map(|constant| match constant {
         Constant::Table(table) => {
             let value = |value| scalar(Constant::from(value), true);
@@ -59,11 +62,61 @@ fn walk_function(function: Function<'_, '_>, only_floats: bool) -> u64 {
         }
         other => scalar(other, only_floats),
     });
-    let locals = function.locals().map(|local| {
-        let (name, range) = (local.name().unwrap_or_default(), local.stored_range());
-        name.len() as u64 + u64::from(range.start) + u64::from(range.end)
-    });
-    sum([sum(code), sum(constants), sum(function.lines().map(u64::from)), sum(locals)])
+    sum([
+        sum(code),
+        sum(constants),
+        sum(function.lines().map(u64::from)),
+        sum(function.locals().map(local_sum)),
+    ])
+}
+
+/// The same walk in plain loops, which step each iterator with `next`.
+fn walk_for(bytes: &[u8]) -> Result<u64, Error> {
+    let chunk = luachunk::parse(bytes)?;
+    let (only_floats, mut total) = (has_only_floats(&chunk), Wrapping(0));
+    for function in chunk.functions() {
+        for instruction in function.instructions() {
+            total += instruction_sum(instruction);
+        }
+        for constant in function.constants() {
+            let Constant::Table(table) = constant else {
+                total += scalar(constant, only_floats);
+                continue;
+            };
+            for item in table.array() {
+                total += scalar(item.into(), true);
+            }
+            for (key, item) in table.hash() {
+                total += scalar(key.into(), true).wrapping_add(scalar(item.into(), true));
+            }
+        }
+        for line in function.lines() {
+            total += u64::from(line);
+        }
+        for local in function.locals() {
+            total += local_sum(local);
+        }
+    }
+    Ok(total.0)
+}
+
+/// Whether the reference that checks the answer holds this chunk's integers as floats.
+fn has_only_floats(chunk: &Chunk<'_>) -> bool {
+    chunk.format() == Format::LuaJit
+        || matches!(chunk.variant(), Variant::Lnum | Variant::TpLink | Variant::Xiaomi)
+}
+
+#[inline]
+fn instruction_sum(instruction: Instruction) -> u64 {
+    let fields = instruction.a() + instruction.b() + instruction.c();
+    u64::from(u32::from(instruction.opcode().number()) + fields)
+        + u64::from(instruction.aux().unwrap_or(0))
+}
+
+#[inline]
+fn local_sum(local: Local<'_>) -> u64 {
+    let (name, range) = (local.name().unwrap_or_default(), local.stored_range());
+    name.len() as u64 + u64::from(range.start) + u64::from(range.end)
 }
 
 #[inline]

@@ -1,4 +1,5 @@
 //! `bench-timed time --workload=NAME --passes=N -` answers as the reference drivers' `time` does.
+//! With `--unmask=yes`, each chunk goes through `unmask` first, on the clock.
 
 mod protocol;
 
@@ -6,13 +7,16 @@ use std::hint::black_box;
 use std::io;
 use std::time::Instant;
 
-use bench_timed::{WORKLOADS, Workload, sum};
+use bench_timed::{WORKLOADS, sum};
 use protocol::Request;
 
 fn main() -> io::Result<()> {
     let request = Request::read()?;
     let named = WORKLOADS.iter().find(|(name, _)| *name == request.workload);
     let &(_, workload) = named.ok_or_else(|| request.unknown_workload())?;
+    let unmasks = protocol::option("--unmask=").is_some();
+    let workload =
+        |bytes: &[u8]| if unmasks { workload(&luachunk::unmask(bytes)) } else { workload(bytes) };
     request.answer(
         |bytes| workload(bytes).is_ok(),
         |chunks| {
@@ -26,6 +30,6 @@ fn main() -> io::Result<()> {
 
 /// Not inlined, so that a profiler can be told to count only this.
 #[inline(never)]
-fn timed_pass(workload: Workload, chunks: &[&[u8]]) -> u64 {
+fn timed_pass(workload: impl Fn(&[u8]) -> Result<u64, luachunk::Error>, chunks: &[&[u8]]) -> u64 {
     sum(chunks.iter().map(|bytes| workload(black_box(bytes)).expect("it was accepted")))
 }
