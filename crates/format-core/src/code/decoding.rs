@@ -14,11 +14,12 @@ pub(crate) enum Aux {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Decoding {
-    pub opcode_mask: u8,
+    /// The masks are as wide as a word, so that vectorised loops need not narrow their lanes.
+    pub opcode_mask: u32,
     /// Where A, B and C start.
     pub shifts: [u8; 3],
     /// The mask of B and of C. A always has eight bits.
-    pub mask: u16,
+    pub mask: u32,
     pub aux: Aux,
     /// Some opcode is stored under another number than its stock one.
     pub renumbered: bool,
@@ -28,18 +29,12 @@ pub(crate) struct Decoding {
 }
 
 impl Decoding {
-    // The usual cases, which get loops of their own. They are only ever compared with what a table
-    // derives from its rows, so a mistake here could cost speed but not change a result.
-    pub(crate) const LUA_51: Self = Self { aux: Aux::Rare, ..Self::LUA_52 };
-    pub(crate) const LUA_52: Self = Self::plain(0x3F, [6, 23, 14], 0x1FF);
-    pub(crate) const LUA_54: Self = Self::plain(0x7F, [7, 16, 24], 0xFF);
-    pub(crate) const LUAJIT: Self = Self::plain(0xFF, [8, 24, 16], 0xFF);
     pub(crate) const LUAU: Self =
         Self { aux: Aux::Frequent, ..Self::plain(0xFF, [8, 16, 24], 0xFF) };
 
-    const fn plain(opcode_mask: u8, shifts: [u8; 3], mask: u16) -> Self {
+    const fn plain(opcode_mask: u8, shifts: [u8; 3], mask: u32) -> Self {
         Self {
-            opcode_mask,
+            opcode_mask: opcode_mask as u32,
             shifts,
             mask,
             aux: Aux::Never,
@@ -52,13 +47,29 @@ impl Decoding {
     pub(crate) const fn of(format: &WordFormat) -> Self {
         assert!(format.a.mask == 0xFF && format.b.mask == format.c.mask);
         let shifts = [format.a.shift, format.b.shift, format.c.shift];
-        Self::plain(format.opcode_mask, shifts, format.b.mask as u16)
+        Self::plain(format.opcode_mask, shifts, format.b.mask)
+    }
+
+    /// How many groups of four bytes a word takes.
+    #[inline(always)]
+    pub(crate) fn stride(self) -> usize {
+        1 + usize::from(self.padded)
+    }
+
+    #[inline(always)]
+    pub(crate) fn word(self, stored: [u8; 4]) -> u32 {
+        if self.big_endian { u32::from_be_bytes(stored) } else { u32::from_le_bytes(stored) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn opcode(self, word: u32) -> u8 {
+        (word & self.opcode_mask) as u8
     }
 
     /// A, B and C.
     #[inline(always)]
     pub(crate) fn fields(self, word: u32) -> [u32; 3] {
-        let ([a, b, c], mask) = (self.shifts, u32::from(self.mask));
+        let ([a, b, c], mask) = (self.shifts, self.mask & 0x1FF);
         let field = |shift: u8, mask| word.wrapping_shr(shift.into()) & mask;
         [field(a, 0xFF), field(b, mask), field(c, mask)]
     }

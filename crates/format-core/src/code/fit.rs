@@ -116,9 +116,14 @@ impl Code<'_> {
         })
     }
 
-    /// Whether the function starts and ends as a compiler's would.
-    pub fn passes_a_glance(&self) -> bool {
+    pub(super) fn starts_properly(&self) -> bool {
         const GLANCE: u32 = 12;
-        self.misfits(GLANCE).0 == 0 && self.ends_properly()
+        self.misfits(GLANCE).0 == 0
+    }
+
+    /// Whether the function starts and ends as a compiler's would.
+    #[inline]
+    pub fn passes_a_glance(&self) -> bool {
+        self.ends_properly() && self.starts_properly()
     }
 }

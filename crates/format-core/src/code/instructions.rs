@@ -1,23 +1,55 @@
 //! The iterator that decodes a function's code.
 
+use core::hint::select_unpredictable;
 use core::iter::FusedIterator;
 
-use crate::code::{Aux, Decoding};
+use super::{Aux, Decoding};
 use crate::opcode::{OpInfo, OpcodeTable};
+use crate::parser::skim::unlikely;
 use crate::{ByteOrder, Instruction};
 
 /// The instructions of a function, decoded as they are asked for.
-///
-/// `for_each`, `fold` and the adapters built on them are faster than a `for` loop: they settle the
-/// dialect once, before the first word.
 #[derive(Clone, Debug)]
 pub struct Instructions<'c> {
-    /// The unread code, from the first byte that holds bits of the next word.
-    rest: &'c [u8],
+    /// All of the code, from the first four bytes that hold bits of a word.
+    words: &'c [[u8; 4]],
     table: &'c OpcodeTable,
     decoding: Decoding,
-    pc: u32,
     object_constants: u32,
+    way: Way,
+    /// The next instruction, or the start of `block`.
+    pc: usize,
+    /// Where the code goes on after `block`.
+    resume: u32,
+    block: Block,
+}
+
+/// How the next instruction is found. It never changes, so the compiler can settle it before a loop:
+/// one flag at a time, where it would give up on a `match` of four ways.
+#[derive(Clone, Copy, Debug)]
+struct Way {
+    /// Each word is an instruction. A loop over them has no branch, and can be vectorised.
+    by_words: bool,
+    /// So it is, and the words are little-endian and their numbers the stock ones.
+    by_usual_words: bool,
+    by_blocks: bool,
+}
+
+impl Way {
+    #[inline(always)]
+    fn new(decoding: Decoding, has_no_data: bool) -> Self {
+        let by_words = has_no_data && !decoding.padded;
+        let by_usual_words = by_words && !(decoding.big_endian | decoding.renumbered);
+        Self { by_words, by_usual_words, by_blocks: decoding.aux == Aux::Frequent }
+    }
+}
+
+/// Up to 63 words of Luau, a bit for each. Stepping would have to look each opcode up before it knew
+/// where the next instruction is; here the starts of all are found at once.
+#[derive(Clone, Copy, Debug, Default)]
+struct Block {
+    starts: u64,
+    with_aux: u64,
 }
 
 #[doc(hidden)]
@@ -25,9 +57,23 @@ impl<'c> Instructions<'c> {
     #[inline]
     pub fn new(code: &'c [u8], table: &'c OpcodeTable, order: ByteOrder, width: u8) -> Self {
         let (big_endian, padded) = (order == ByteOrder::Big, width == 8);
-        let rest = if padded && big_endian { code.get(4..).unwrap_or_default() } else { code };
+        let code = if padded && big_endian { code.get(4..).unwrap_or_default() } else { code };
         let decoding = Decoding { big_endian, padded, ..table.decoding() };
-        Self { rest, table, decoding, pc: 0, object_constants: 0 }
+        let way = Way::new(decoding, decoding.aux == Aux::Never);
+        let (words, block) = (code.as_chunks().0, Block::default());
+        Self { words, table, decoding, object_constants: 0, way, pc: 0, resume: 0, block }
+    }
+
+    /// Makes a loop over Lua 5.0 or 5.1 as fast as any, if a look at all words shows none to be data.
+    /// The look is bounded, as some callers want only a few instructions.
+    #[inline]
+    pub fn previewed(self) -> Self {
+        const LONGEST: usize = 4096;
+        if self.decoding.aux != Aux::Rare || self.words.len() > LONGEST {
+            return self;
+        }
+        let marks = self.table.data_marks().map(|bits| self.decoding.word(bits.to_le_bytes()));
+        Self { way: Way::new(self.decoding, !may_have_data(self.words, marks)), ..self }
     }
 
     #[inline]
@@ -40,17 +86,16 @@ impl<'c> Instructions<'c> {
         self.table
     }
 
-    /// Decodes the word at `pc` as an instruction, whatever precedes it. `self` must be unread.
+    /// Decodes the word at `pc` as an instruction, whatever precedes it.
     #[inline]
     pub fn at(&self, pc: u32) -> Option<Instruction> {
         self.at_as(pc, self.table.get(self.word_at(pc)? as u8))
     }
 
-    /// The code from `pc` on. `self` must be unread.
+    /// The code from `pc` on.
     #[inline]
     pub fn starting_at(&self, pc: u32) -> Self {
-        let rest = self.rest.get((pc as usize).saturating_mul(self.width())..).unwrap_or_default();
-        Self { rest, pc, ..*self }
+        Self { pc: pc as usize, resume: pc, block: Block::default(), ..*self }
     }
 
     /// The same code, which the caller knows to be of little-endian words of four bytes.
@@ -59,12 +104,12 @@ impl<'c> Instructions<'c> {
         Self { decoding: Decoding { big_endian: false, padded: false, ..self.decoding }, ..*self }
     }
 
-    /// `self` must be unread.
     #[inline(always)]
     pub fn word_at(&self, pc: u32) -> Option<u32> {
-        let word = self.rest.as_chunks().0.get((pc as usize).checked_mul(self.width() / 4)?)?;
-        let word = u32::from_le_bytes(*word);
-        Some(if self.decoding.big_endian { word.swap_bytes() } else { word })
+        Some(
+            self.decoding
+                .word(*self.words.get((pc as usize).checked_mul(self.decoding.stride())?)?),
+        )
     }
 
     /// Like `at`, for a caller that knows the row. A constant row makes all decoding constant.
@@ -114,10 +159,10 @@ impl Instructions<'_> {
     }
 
     /// The row of the word at `pc`, that word with the next above it, and the words that such an
-    /// instruction always has. `self` must be unread.
+    /// instruction always has.
     #[inline(always)]
     pub(crate) fn row_at(&self, pc: u32) -> Option<(&'static OpInfo, u64, u32)> {
-        let bits = match self.rest.as_chunks::<4>().0.get(pc as usize..pc as usize + 2) {
+        let bits = match self.words.get(pc as usize..pc as usize + 2) {
             Some(pair) if self.is_plain() => {
                 u64::from_le_bytes(*pair.as_flattened().first_chunk()?)
             }
@@ -128,23 +173,15 @@ impl Instructions<'_> {
     }
 
     #[inline(always)]
-    fn width(&self) -> usize {
-        if self.decoding.padded { 8 } else { 4 }
-    }
-
-    #[inline(always)]
-    fn word(&mut self) -> Option<u32> {
-        let (word, rest) = self.rest.split_first_chunk()?;
-        self.rest = if self.decoding.padded { rest.get(4..).unwrap_or_default() } else { rest };
-        self.pc += 1;
-        let word = u32::from_le_bytes(*word);
-        Some(if self.decoding.big_endian { word.swap_bytes() } else { word })
-    }
-
-    #[inline(always)]
-    fn decode(&self, pc: u32, word: u32, next_word: u32, has_aux: bool) -> Instruction {
-        let stored = word as u8 & self.decoding.opcode_mask;
-        let [a, b, c] = self.decoding.fields(word);
+    fn decode(
+        &self,
+        decoding: Decoding,
+        pc: u32,
+        [word, next_word]: [u32; 2],
+        number: u8,
+        has_aux: bool,
+    ) -> Instruction {
+        let [a, b, c] = decoding.fields(word);
         Instruction {
             word,
             next_word,
@@ -154,62 +191,93 @@ impl Instructions<'_> {
             a: a as u8,
             b: b as u16,
             c: c as u16,
-            stored,
-            number: if self.decoding.renumbered { self.table.stock_number(stored) } else { stored },
+            stored: decoding.opcode(word),
+            number,
             has_aux,
         }
     }
 
-    /// The loop of `fold`, which a constant `decoding` strips down to what its dialect needs.
+    /// `is_usual` says that the words are little-endian and their numbers the stock ones.
     #[inline(always)]
-    fn fold_as<T>(
-        mut self,
-        decoding: Decoding,
-        mut sum: T,
-        step: &mut impl FnMut(T, Instruction) -> T,
-    ) -> T {
-        self.decoding = decoding;
-        for instruction in self {
-            sum = step(sum, instruction);
-        }
-        sum
+    fn next_word(&mut self, is_usual: bool) -> Option<Instruction> {
+        let pc = self.pc;
+        let stored = *self.words.get(pc)?;
+        let (word, number) = if is_usual {
+            let word = u32::from_le_bytes(stored);
+            (word, self.decoding.opcode(word))
+        } else {
+            let word = self.decoding.word(stored);
+            (word, self.table.stock_number(word as u8))
+        };
+        self.pc += 1;
+        let reads_on = self.table.get(word as u8).reads_next_word(word);
+        let following = self.words.get(self.pc).map_or(0, |&next| self.decoding.word(next));
+        let next_word = following & u32::from(reads_on).wrapping_neg();
+        Some(self.decode(self.decoding, pc as u32, [word, next_word], number, false))
     }
 
-    /// The loop of `fold` for stock Luau. Stepping would have to look each opcode up before it knew
-    /// where the next instruction is; here the starts of up to 63 are found at once.
     #[inline(always)]
-    fn fold_in_blocks<T>(mut self, mut sum: T, step: &mut impl FnMut(T, Instruction) -> T) -> T {
-        const EVEN: u64 = u64::MAX / 3;
-        self.decoding = Decoding::LUAU;
-        let mut words = self.rest.as_chunks::<4>().0;
-        // Every word of a block has another after it, so that each can be loaded with its AUX word.
-        while words.len() > 1 {
-            let block = &words[..(words.len() - 1).min(63)];
-            let wants_aux =
-                |bits, word: &[u8; 4]| bits * 2 + u64::from(self.table.has_aux(word[0]));
-            let wanting = block.iter().rev().fold(0, wants_aux);
-            // In a run of words that would each want an AUX word, every second one is that word. The
-            // carry of an addition tells the runs that start at an odd place from the others.
-            let follows = wanting << 1;
-            let flipped = (wanting & !EVEN & !follows).wrapping_add(wanting) << 1;
-            let is_aux = (EVEN ^ flipped) & follows;
-            let mut starts = !is_aux & ((1 << block.len()) - 1);
-            while starts != 0 {
-                let place = starts.trailing_zeros() as usize;
-                starts &= starts - 1;
-                let Some(&[word, next]) = words.get(place..place + 2) else { break };
-                let (word, has_aux) = (u32::from_le_bytes(word), wanting >> place & 1 == 1);
-                let aux = u32::from_le_bytes(next) & u32::from(has_aux).wrapping_neg();
-                sum = step(sum, self.decode(self.pc + place as u32, word, aux, has_aux));
-            }
-            let length = block.len() + (is_aux >> block.len() & 1) as usize;
-            (words, self.pc) = (words.get(length..).unwrap_or_default(), self.pc + length as u32);
-        }
-        match words {
-            &[last] => step(sum, self.decode(self.pc, u32::from_le_bytes(last), 0, false)),
-            _ => sum,
-        }
+    fn next_step(&mut self) -> Option<Instruction> {
+        let pc = u32::try_from(self.pc).ok()?;
+        let word = self.word_at(pc)?;
+        let info = self.table.get(word as u8);
+        let next = if info.reads_next_word(word) { self.word_at(pc + 1) } else { None };
+        let has_data = next.is_some() && info.owns_next_word;
+        self.pc += 1 + usize::from(has_data);
+        let number = self.table.stock_number(word as u8);
+        Some(self.decode(self.decoding, pc, [word, next.unwrap_or(0)], number, has_data))
     }
+
+    #[inline(always)]
+    fn next_in_blocks(&mut self) -> Option<Instruction> {
+        if self.block.starts == 0 {
+            let rest = self.words.get(self.resume as usize..)?;
+            rest.first()?;
+            self.block = next_block(rest, self.table);
+            let last = self.block.starts.ilog2();
+            self.pc = self.resume as usize;
+            self.resume += last + 1 + (self.block.with_aux >> last & 1) as u32;
+        }
+        let place = self.block.starts.trailing_zeros() as usize;
+        self.block.starts &= self.block.starts - 1;
+        let (pc, has_aux) = (self.pc + place, self.block.with_aux >> place & 1 == 1);
+        let [word, next] = match self.words.get(pc..pc + 2) {
+            Some(&[word, next]) => [word, next].map(u32::from_le_bytes),
+            _ => {
+                unlikely();
+                [u32::from_le_bytes(*self.words.last()?), 0]
+            }
+        };
+        let (pc, aux) = (pc as u32, select_unpredictable(has_aux, next, 0));
+        Some(self.decode(
+            Decoding::LUAU,
+            pc,
+            [word, aux],
+            self.table.stock_number(word as u8),
+            has_aux,
+        ))
+    }
+}
+
+#[inline(never)]
+fn may_have_data(words: &[[u8; 4]], [mask, pattern]: [u32; 2]) -> bool {
+    words.iter().fold(0, |any, &word| any | u32::from(u32::from_le_bytes(word) & mask == pattern))
+        != 0
+}
+
+#[inline(never)]
+fn next_block(words: &[[u8; 4]], table: &OpcodeTable) -> Block {
+    const EVEN: u64 = u64::MAX / 3;
+    let block = &words[..words.len().min(63)];
+    let wants_aux = |bits, word: &[u8; 4]| bits * 2 + u64::from(table.has_aux(word[0]));
+    let wanting = block.iter().rev().fold(0, wants_aux);
+    // In a run of words that would each want an AUX word, every second one is that word. The carry
+    // of an addition tells the runs that start at an odd place from the others.
+    let follows = wanting << 1;
+    let flipped = (wanting & !EVEN & !follows).wrapping_add(wanting) << 1;
+    let is_aux = (EVEN ^ flipped) & follows;
+    let followed = (1 << (words.len() - 1).min(63)) - 1;
+    Block { starts: !is_aux & ((1 << block.len()) - 1), with_aux: wanting & followed }
 }
 
 impl Iterator for Instructions<'_> {
@@ -217,51 +285,41 @@ impl Iterator for Instructions<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Instruction> {
-        let pc = self.pc;
-        // So many of Luau's opcodes have an AUX word that a branch on it would be mispredicted.
-        if self.decoding.aux == Aux::Frequent
-            && let Some(pair) = self.rest.first_chunk()
-        {
-            let pair = u64::from_le_bytes(*pair);
-            let has_aux = self.table.has_aux(pair as u8);
-            self.rest = &self.rest[4..][4 * usize::from(has_aux)..];
-            self.pc += 1 + u32::from(has_aux);
-            let aux = (pair >> 32) as u32 & u32::from(has_aux).wrapping_neg();
-            return Some(self.decode(pc, pair as u32, aux, has_aux));
+        if self.way.by_usual_words {
+            self.next_word(true)
+        } else if self.way.by_blocks {
+            self.next_in_blocks()
+        } else {
+            self.next_step()
         }
-        let word = self.word()?;
-        let info = self.table.get(word as u8);
-        let (mut next_word, mut has_aux) = (0, false);
-        if info.reads_next_word(word) {
-            let mut ahead = self.clone();
-            if let Some(next) = ahead.word() {
-                (next_word, has_aux) =
-                    (next, self.decoding.aux != Aux::Never && info.owns_next_word);
-                if has_aux {
-                    *self = ahead;
-                }
-            }
-        }
-        Some(self.decode(pc, word, next_word, has_aux))
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let words = self.rest.len().div_ceil(self.width());
-        (if self.decoding.aux == Aux::Never { words } else { words.div_ceil(2) }, Some(words))
+        let found = self.block.starts.count_ones() as usize;
+        let next = if self.way.by_blocks { self.resume as usize } else { self.pc };
+        let words = self.words.len().div_ceil(self.decoding.stride()).saturating_sub(next);
+        let is_exact = self.way.by_words || self.decoding.aux == Aux::Never;
+        (found + if is_exact { words } else { words.div_ceil(2) }, Some(found + words))
     }
 
+    /// Settles the way before the first word, however large `step` is.
     #[inline]
-    fn fold<T, F: FnMut(T, Instruction) -> T>(self, start: T, mut step: F) -> T {
-        let step = &mut step;
-        match self.decoding {
-            Decoding::LUA_51 => self.fold_as(Decoding::LUA_51, start, step),
-            Decoding::LUA_52 => self.fold_as(Decoding::LUA_52, start, step),
-            Decoding::LUA_54 => self.fold_as(Decoding::LUA_54, start, step),
-            Decoding::LUAJIT => self.fold_as(Decoding::LUAJIT, start, step),
-            Decoding::LUAU => self.fold_in_blocks(start, step),
-            other => self.fold_as(other, start, step),
+    fn fold<T, F: FnMut(T, Instruction) -> T>(mut self, mut sum: T, mut step: F) -> T {
+        macro_rules! by {
+            ($next:expr) => {
+                while let Some(instruction) = $next {
+                    sum = step(sum, instruction);
+                }
+            };
         }
+        match self.way {
+            Way { by_usual_words: true, .. } => by!(self.next_word(true)),
+            Way { by_words: true, .. } => by!(self.next_word(false)),
+            Way { by_blocks: true, .. } => by!(self.next_in_blocks()),
+            _ => by!(self.next_step()),
+        }
+        sum
     }
 }
 

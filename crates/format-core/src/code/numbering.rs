@@ -50,8 +50,8 @@ impl Numbering {
 
     /// Chooses by the code. `code(n, table)` gives function `n` of `functions`, read by `table`.
     ///
-    /// A glance at two functions settles nearly every chunk. A vendor's numbering also needs the
-    /// stock machine to fail at once, or dead code could pass a stock chunk off as the vendor's.
+    /// A glance at two functions settles nearly every chunk, and main's last word says which
+    /// numbering to glance at.
     #[inline]
     pub fn detect<'c>(
         stock: &'static OpcodeTable,
@@ -62,26 +62,29 @@ impl Numbering {
     ) -> Self {
         // A main function often starts with a few opcodes over and over; another adds variety.
         let other = u32::from(main == 0);
-        let glance = |table| {
-            code(main, table).passes_a_glance()
-                && (functions == 1 || code(other, table).passes_a_glance())
+        let glance = |first: Code<'_>, table| {
+            first.starts_properly() && (functions == 1 || code(other, table).passes_a_glance())
         };
-        if glance(stock) {
-            return Self::Stock(stock);
-        }
-        match vendor {
-            Some((table, variant)) if glance(table) && code(main, stock).fails_at_once() => {
-                Self::Vendor(table, variant)
+        let first = code(main, stock);
+        if first.ends_properly() {
+            if glance(first, stock) {
+                return Self::Stock(stock);
             }
-            _ => Self::weigh(stock, vendor, functions, main, &code),
+        } else if let Some((table, variant)) = vendor
+            && let first = code(main, table)
+            && first.ends_properly()
+            && glance(first, table)
+        {
+            return Self::Vendor(table, variant);
         }
+        Self::weigh(stock, vendor, functions, main, &code)
     }
 
     /// First by the code that can run, so that junk hides nothing. Then by all of it, so that a few
     /// bad words in the way are not taken for a renumbering.
     #[cold]
     #[inline(never)]
-    fn weigh<'c>(
+    pub fn weigh<'c>(
         stock: &'static OpcodeTable,
         vendor: Option<(&'static OpcodeTable, Variant)>,
         functions: u32,
@@ -90,7 +93,10 @@ impl Numbering {
     ) -> Self {
         let others =
             |table| (0..functions).filter(move |&n| n != main).map(move |n| code(n, table));
-        let runs = |table| runs(&code(main, table), &mut others(table));
+        let runs = |table| {
+            let first = code(main, table);
+            Some((runs(&first, &mut others(table))?, first.ends_properly()))
+        };
         let fits = |table| mostly_fits(&mut (0..functions).map(|n| code(n, table)));
         let of_vendor = |(table, variant)| Self::Vendor(table, variant);
         match (runs(stock), vendor.and_then(|vendor| Some((runs(vendor.0)?, vendor)))) {

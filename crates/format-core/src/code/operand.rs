@@ -60,7 +60,7 @@ impl Operand {
             Role::OptionalRegister if number != 0xFF => register,
             Role::Constant => constant(number),
             Role::ConstantFromOne if number != 0 => constant(number - 1),
-            Role::ConstantUnlessB if instruction.b() & 1 == 0 => constant(number),
+            Role::ConstantUnlessB if instruction.b() == 0 => constant(number),
             Role::ConstantIfK if instruction.word() & 0x8000 != 0 => constant(number),
             Role::ConstantFrom250 if number >= 250 => constant(number - 250),
             Role::ConstantFrom256 if number >= 256 => constant(number - 256),

@@ -108,12 +108,11 @@ impl Code<'_> {
 
     /// Whether the machine must meet an instruction that it cannot run, before it has a choice.
     #[inline(never)]
-    pub(super) fn fails_at_once(&self) -> bool {
+    pub fn fails_at_once(&self) -> bool {
         const FURTHEST: usize = 16;
         let mut pc = 0;
         for _ in 0..FURTHEST {
             match self.runnable(pc) {
-                None if self.passes_over(pc) => pc += 1,
                 None => return true,
                 Some((_, Operation::Call { .. })) => break,
                 Some((_, operation)) if operation.flow() != Flow::Next => break,

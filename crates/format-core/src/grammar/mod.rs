@@ -6,6 +6,7 @@
 mod cursor;
 mod tables;
 mod values;
+mod vector;
 mod zeros;
 
 pub use cursor::{Checked, Cursor, Exact, Mode, Quick, Step, decode};
@@ -14,4 +15,5 @@ pub use values::{
     Tagged, Tags, array, byte, bytes, flag, uneven_varint, varint, varint64, varints, wide_varint,
     words,
 };
-pub use zeros::{high_bits, zero_terminated, zero_terminated_run};
+pub use vector::{byte_classes, zero_bits};
+pub use zeros::{zero_terminated, zero_terminated_run};

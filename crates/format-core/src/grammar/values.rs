@@ -203,6 +203,16 @@ impl<const STRING: u32> Tags<STRING> {
         Self { bias: opaque(Self::PLAIN.bias) }
     }
 
+    /// Takes a string with a tag of one byte off checked bytes. A view that returns it at once lets
+    /// its caller's match be skipped too.
+    #[inline(always)]
+    pub fn take_string<'a>(self, rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+        let (&tag, after) = rest.split_first().filter(|(tag, _)| **tag as i8 >= STRING as i8)?;
+        let text;
+        (text, *rest) = after.split_at_checked(usize::from(tag) - STRING as usize)?;
+        Some(text)
+    }
+
     #[inline(always)]
     pub fn parse<'a, M: Mode>(
         self,

@@ -2,6 +2,7 @@
 
 use super::cursor::{Cursor, Mode, Step};
 use super::values::combinator;
+use super::vector::zero_bits;
 use crate::{Field, parser};
 
 const ONES: u64 = u64::MAX / 0xFF;
@@ -34,34 +35,12 @@ combinator! {
     }
 }
 
-/// The high bit of each byte, the first one's lowest. The compiler vectorises what leads up to this,
-/// but does not find the one instruction that does it.
-#[inline(always)]
-pub fn high_bits(bytes: [u8; 16]) -> u32 {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    return safe_arch::move_mask_i8_m128i(bytes.into()) as u32;
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-    gathered_high_bits(bytes)
-}
-
-#[cfg_attr(all(target_arch = "x86_64", target_feature = "sse2"), allow(dead_code))]
-#[inline(always)]
-fn gathered_high_bits(bytes: [u8; 16]) -> u32 {
-    let bytes = u128::from_le_bytes(bytes);
-    let gather = |word: u64| ((word & ONES << 7).wrapping_mul(0x2_0408_1020_4081) >> 56) as u32;
-    gather(bytes as u64) | gather((bytes >> 64) as u64) << 8
-}
-
 /// A bit for each byte that is zero.
 #[inline(always)]
 fn zeros(block: &[u8; BLOCK]) -> u64 {
-    block.as_chunks::<16>().0.iter().rfold(0, |later, part| {
-        let mut is_zero = [0; 16];
-        for (mark, &byte) in is_zero.iter_mut().zip(part) {
-            *mark = u8::from(byte == 0).wrapping_neg();
-        }
-        later << 16 | u64::from(high_bits(is_zero))
-    })
+    let &[a, b, c, d] = block.as_chunks().0 else { return 0 };
+    u64::from(zero_bits(a) | zero_bits(b) << 16)
+        | u64::from(zero_bits(c) | zero_bits(d) << 16) << 32
 }
 
 /// The place after the lowest `count` set bits, or else how many are set. `count` is below 0x80.
@@ -97,14 +76,6 @@ static WITHOUT_HIGHEST: [u64; 256] = {
 mod tests {
     use super::*;
     use crate::grammar::Quick;
-
-    #[test]
-    fn high_bits_are_gathered_in_order_on_every_machine() {
-        for bits in 0..=0xFFFF {
-            let bytes = core::array::from_fn(|n| (bits >> n << 7 | bits * 37 % 0x80) as u8);
-            assert_eq!((high_bits(bytes), gathered_high_bits(bytes)), (bits, bits));
-        }
-    }
 
     #[test]
     fn names_of_any_length_and_count_end_after_their_last_zero() {

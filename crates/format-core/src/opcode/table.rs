@@ -13,18 +13,29 @@ pub struct OpcodeTable {
     rows: [&'static OpInfo; 256],
     /// Whether the opcode always has an AUX word: the row's answer, one load sooner.
     has_aux: [bool; 256],
+    /// The opcode's stock number, or its stored one if it is unknown.
+    numbers: [u8; 256],
     unknown: &'static OpInfo,
     decoding: Decoding,
+    /// A mask and a pattern that match every word that a data word follows, and few others.
+    data_marks: Option<[u32; 2]>,
 }
 
 impl OpcodeTable {
     /// A numbering in which no opcode has a name.
     pub const fn blank(unknown: &'static OpInfo) -> Self {
+        let (mut numbers, mut low_byte) = ([0; 256], 0);
+        while low_byte < numbers.len() {
+            numbers[low_byte] = low_byte as u8 & unknown.format.opcode_mask;
+            low_byte += 1;
+        }
         Self {
+            numbers,
             rows: [unknown; 256],
             has_aux: [false; 256],
             unknown,
             decoding: Decoding::of(unknown.format),
+            data_marks: None,
         }
     }
 
@@ -58,9 +69,27 @@ impl OpcodeTable {
         self.decoding
     }
 
+    #[inline]
+    pub(crate) fn data_marks(&self) -> [u32; 2] {
+        self.data_marks.unwrap_or([0, 1])
+    }
+
+    const fn mark_data(&mut self, number: u32, info: &OpInfo) {
+        let (mut mask, mut bit) = (self.opcode_mask() as u32, 1_u32);
+        // The operand that decides is 0 when the word follows.
+        while bit != 0 && info.reads_next_word(0) {
+            mask |= if info.reads_next_word(bit) { 0 } else { bit };
+            bit <<= 1;
+        }
+        if let Some([earlier, pattern]) = self.data_marks {
+            mask &= earlier & !(pattern ^ number);
+        }
+        self.data_marks = Some([mask, number & mask]);
+    }
+
     #[inline(always)]
-    pub(crate) fn stock_number(&self, stored: u8) -> u8 {
-        Opcode::new(self.get(stored), stored).number()
+    pub(crate) fn stock_number(&self, low_byte: u8) -> u8 {
+        self.numbers[usize::from(low_byte)]
     }
 
     pub const fn opcode_mask(&self) -> u8 {
@@ -73,9 +102,12 @@ impl OpcodeTable {
         self.decoding.renumbered |= info.is_known() && info.number as usize != low_byte;
         if info.owns_next_word {
             self.decoding.aux = if info.always_has_aux() { Aux::Frequent } else { Aux::Rare };
+            self.mark_data(low_byte as u32, info);
         }
         while low_byte < self.rows.len() {
             self.rows[low_byte] = info;
+            self.numbers[low_byte] =
+                if info.is_known() { info.number } else { number & self.opcode_mask() };
             self.has_aux[low_byte] = info.always_has_aux();
             low_byte += step;
         }

@@ -110,7 +110,7 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The instructions.
     #[inline]
     pub fn instructions(self) -> Instructions<'c> {
-        self.instructions_under(self.chunk.opcodes())
+        self.instructions_under(self.chunk.opcodes()).previewed()
     }
 
     /// The functions defined directly inside this one.

@@ -3,7 +3,7 @@
 //! Only a byte's class matters. Each state is the place of a byte in a table's row, and that byte
 //! holds the next state, so a step is one shift. Its top two bits count the variables that end.
 
-use format_core::grammar::high_bits;
+use format_core::grammar::byte_classes;
 
 /// A first byte from 1 to this stands for a whole name.
 pub(super) const LAST_HIDDEN: u8 = 6;
@@ -21,7 +21,7 @@ const BETWEEN: u8 = 56;
 
 const ONE_VARIABLE: u8 = 64;
 
-// The classes of bytes. The one that is left out, 2, is any other below 0x80.
+// The classes that `byte_classes` gives. The one that is left out, 2, is any other below 0x80.
 const HIDDEN: usize = 0;
 const ZERO: usize = 1;
 const HIGH: usize = 3;
@@ -58,21 +58,6 @@ static STEPS: [u64; 256] = {
     steps
 };
 
-/// The classes of 16 bytes, two bits to each and the first one's lowest.
-#[inline(always)]
-fn classes(block: &[u8; 16]) -> u32 {
-    let (mut zero_or_high, mut above_hidden) = ([0; 16], [0; 16]);
-    for (place, &byte) in block.iter().enumerate() {
-        zero_or_high[place] = u8::from(byte as i8 <= 0).wrapping_neg();
-        above_hidden[place] = byte.saturating_add(0x7F - LAST_HIDDEN);
-    }
-    let mut pairs = [[0; 16]; 2];
-    for (place, pair) in pairs.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
-        *pair = [zero_or_high[place], above_hidden[place]];
-    }
-    high_bits(pairs[0]) | high_bits(pairs[1]) << 16
-}
-
 /// The number of variables, if their table starts at `start` and ends with `bytes`.
 #[inline(always)]
 pub(super) fn count(bytes: &[u8], start: usize) -> Option<u32> {
@@ -84,30 +69,10 @@ pub(super) fn count(bytes: &[u8], start: usize) -> Option<u32> {
         }
     };
     let (blocks, tail) = bytes.get(start..)?.as_chunks();
-    blocks.iter().for_each(|block| take(classes(block)));
+    blocks.iter().for_each(|block| take(byte_classes(*block, LAST_HIDDEN)));
     // Bytes of the high class never end the table, so they can stand for those past it.
-    let last = u64::from(classes(bytes.last_chunk()?)) | u64::MAX << 32;
+    let last = u64::from(byte_classes(*bytes.last_chunk()?, LAST_HIDDEN)) | u64::MAX << 32;
     take((last >> (32 - 2 * tail.len())) as u32);
     let is_whole = state as u8 % ONE_VARIABLE == ENDED && bytes.last() == Some(&0);
     is_whole.then_some((count / u64::from(ONE_VARIABLE)) as u32)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_byte_has_its_class_in_every_place() {
-        for (byte, place) in (0..=255).flat_map(|byte| (0..16).map(move |place| (byte, place))) {
-            let mut block = [1; 16];
-            block[place] = byte;
-            let class = match byte {
-                0 => ZERO,
-                1..=6 => HIDDEN,
-                7..=0x7F => 2,
-                _ => HIGH,
-            };
-            assert_eq!(classes(&block) as usize, class << (2 * place), "{byte} at {place}");
-        }
-    }
 }

@@ -66,6 +66,9 @@ impl<'c, 'a> Constants<'c, 'a> {
 
     #[inline(always)]
     fn object(&mut self) -> Option<Constant<'a>> {
+        if let Some(text) = StringTags::PLAIN.take_string(&mut self.rest) {
+            return Some(Constant::String(self.origin.string(text)));
+        }
         Some(
             match decode(
                 &mut self.rest,

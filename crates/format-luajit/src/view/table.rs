@@ -70,6 +70,9 @@ impl fmt::Debug for Table<'_> {
 
 #[inline(always)]
 fn value<'a>(rest: &mut &'a [u8], origin: Origin) -> Option<TableValue<'a>> {
+    if let Some(text) = StringTags::PLAIN.take_string(rest) {
+        return Some(TableValue::String(origin.string(text)));
+    }
     Some(
         match decode(
             rest,

@@ -44,7 +44,7 @@ pub(crate) fn constant<'a, M: Mode>(
     if tag == tag::NUMBER {
         let (rest, bits) = bytes(8, FIELD)(rest)?;
         Ok((rest, Constant::Float(f64::from_le_bytes(bits.try_into().unwrap_or_default()))))
-    } else if tag & !2 == tag::IMPORT {
+    } else if tag & !(tag::IMPORT ^ tag::CLOSURE) == tag::IMPORT {
         if tag == tag::IMPORT {
             return import(rest, count);
         }

@@ -31,10 +31,16 @@ fn among(
         return Numbering::custom(&tables.stock, map, chunk.offset());
     }
     let roblox = Some((&tables.roblox, Variant::Roblox));
-    let count = chunk.index.functions.len() as u32;
-    Ok(Numbering::detect(&tables.stock, roblox, count, chunk.index.main, |id, table| {
-        chunk.checked_function(id).code_under(table)
-    }))
+    let (stock, count, main) =
+        (&tables.stock, chunk.index.functions.len() as u32, chunk.index.main);
+    let code = |id, table| chunk.checked_function(id).code_under(table);
+    Ok(match Numbering::detect(stock, roblox, count, main, code) {
+        // NOP is 0 in both, so a run of them and a dead return would pass stock code off as Roblox's.
+        Numbering::Vendor(..) if !code(main, stock).fails_at_once() => {
+            Numbering::weigh(stock, roblox, count, main, &code)
+        }
+        numbering => numbering,
+    })
 }
 
 /// A chunk with a class shape has a NEWCLASS. If the early numbering finds one and knows every

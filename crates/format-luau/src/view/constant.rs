@@ -1,12 +1,12 @@
 //! Constants.
 
-use format_core::grammar::decode;
+use format_core::grammar::{Checked, Cursor, decode};
 use format_core::parser::array;
 use format_core::view::{advance, widen};
 use format_core::{Field, FunctionId, Str, counted_iterator};
 
 use super::chunk::StringTable;
-use crate::read::constants::constant;
+use crate::read::constants::{constant, tag};
 use crate::read::scope::Scope;
 use crate::version::Dialect;
 use crate::{ClassShape, Import, TableShape};
@@ -75,30 +75,39 @@ pub struct Constants<'c, 'a> {
 
 const FIELD: Field = Field::Constants;
 
-#[cfg(feature = "write")]
-impl Constants<'_, '_> {
-    /// Takes the next constant only if it is a string with a short number, and gives that.
-    #[inline(always)]
-    pub(crate) fn next_string_number(&mut self) -> Option<u32> {
-        use format_core::grammar::{Checked, Cursor};
-
-        let left = self.left.checked_sub(1)?;
-        let (names, tag) = (Scope::any(self.dialect).names, crate::read::constants::tag::STRING);
-        let (rest, number) = names.after_tag(tag, Cursor::new(self.rest, 0, Checked))?;
-        (self.rest, self.left) = (rest.rest(), left);
-        Some(number)
-    }
-}
-
-impl Constants<'_, '_> {
+impl<'a> Constants<'_, 'a> {
     /// Where the next constant starts in the input.
     #[inline]
     pub fn offset(&self) -> usize {
         self.strings.window.origin.offset(self.rest)
     }
+
+    /// The number of the next constant and what follows it, if it is a string with a short number.
+    #[inline(always)]
+    fn peek_string(&self) -> Option<(u32, &'a [u8])> {
+        let word = Cursor::new(self.rest.first_chunk::<4>()?, 0, Checked);
+        let (after, number) = Scope::any(self.dialect).names.after_tag(tag::STRING, word)?;
+        Some((number, &self.rest[after.at..]))
+    }
+
+    /// Takes the next constant only if it is such a string, and gives its number.
+    #[cfg(feature = "write")]
+    #[inline(always)]
+    pub(crate) fn next_string_number(&mut self) -> Option<u32> {
+        let (left, (number, rest)) = (self.left.checked_sub(1)?, self.peek_string()?);
+        (self.rest, self.left) = (rest, left);
+        Some(number)
+    }
 }
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
+    // Returning here lets the caller's match on the constant be skipped too.
+    if let Some((number, rest)) = this.peek_string()
+        && let Some(text) = this.strings.get(number)
+    {
+        this.rest = rest;
+        return Some(Constant::String(text));
+    }
     let (strings, scope) = (this.strings, Scope::any(this.dialect));
     decode(
         &mut this.rest,

@@ -55,8 +55,13 @@ impl Proto {
     fn write_lua53(&self, out: &mut Vec<u8>) {
         let int = |out: &mut Vec<u8>, value: usize| out.extend((value as u32).to_le_bytes());
         let string = |out: &mut Vec<u8>, text: &[u8]| {
-            out.push(0xFF);
-            int(out, text.len() + 1);
+            match u8::try_from(text.len() + 1) {
+                Ok(size @ ..=0xFE) => out.push(size),
+                _ => {
+                    out.push(0xFF);
+                    int(out, text.len() + 1);
+                }
+            }
             out.extend(text);
         };
         let list = |out: &mut Vec<u8>, values: &[u32]| {

@@ -1,8 +1,8 @@
-//! Only code that can run tells how the opcodes are numbered.
+//! Code is stepped through as its machine does, and only what can run tells how it is numbered.
 
-use luachunk::{Variant, parse};
+use luachunk::{Instruction, Variant, parse};
 
-use crate::support::{PROBES, probe, sample};
+use crate::support::{PROBES, chunks, probe, sample};
 
 #[test]
 fn junk_in_dead_code_and_in_unused_bits_hides_no_stock_chunk() {
@@ -42,4 +42,24 @@ fn dead_code_cannot_pass_a_stock_chunk_off_as_a_vendors() {
     let head = [6, 3, 1, 1, b'f', 0, 1, 2, 0, 0, 1, 0, 0, code.len() as u8 / 4];
     let bytes = [&head[..], &code, &[1, 3, 1, 0, 0, 0, 0, 0, 0]].concat();
     assert_eq!(parse(&bytes).unwrap().variant(), Variant::Stock);
+}
+
+#[test]
+fn every_way_through_the_code_gives_what_decoding_word_by_word_does() {
+    let parts = |i: Instruction| {
+        (i.pc(), i.bits(), i.aux(), i.opcode(), i.opcode().stored_number(), [i.a(), i.b(), i.c()])
+    };
+    for (name, bytes) in chunks() {
+        for function in parse(&bytes).unwrap().functions() {
+            let code = function.instructions();
+            let by_word = std::iter::successors(code.at(0), |last| code.at(last.end()));
+            let expected: Vec<_> = by_word.map(parts).collect();
+            let mut stepping = code.clone();
+            let mut found: Vec<_> = stepping.by_ref().take(expected.len() / 2).map(parts).collect();
+            let (fewest, most) = stepping.size_hint();
+            assert!((fewest..=most.unwrap()).contains(&(expected.len() - found.len())), "{name}");
+            stepping.for_each(|instruction| found.push(parts(instruction)));
+            assert!(found == expected, "{name}");
+        }
+    }
 }
