@@ -1,6 +1,7 @@
 //! Opcodes as dialects declare them, and the tables from stored numbers to those declarations.
 
 mod check;
+mod effect;
 mod field;
 mod lookup;
 pub(crate) mod map;
@@ -8,6 +9,7 @@ mod row;
 mod table;
 
 pub use check::{Check, Form, Shape};
+pub use effect::{Access, Action, Effect, Slot};
 pub use field::{Bits, Domain, Follower, OperandSpec, Role, Wants};
 pub use lookup::{Entry, Lookup, Number};
 pub(crate) use row::Ranged;

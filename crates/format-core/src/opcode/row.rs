@@ -1,6 +1,6 @@
 //! The rows of an opcode table, and the `const` builders with which a dialect declares them.
 
-use super::{Bits, Check, Follower, OperandSpec, Role, Shape, Wants};
+use super::{Access, Bits, Check, Effect, Follower, OperandSpec, Role, Shape, Wants};
 use crate::Instruction;
 use crate::semantics::Operation;
 
@@ -81,6 +81,7 @@ impl WordFormat {
             serves: Follower::Any,
             captures_follow: false,
             check: Check::GENERAL,
+            effect: Effect::general(operands, 1),
         }
     }
 
@@ -111,6 +112,7 @@ pub struct OpInfo {
     /// A promise that it leaves the function, which saves asking for its operation.
     pub returns: bool,
     pub(crate) ranges: [Ranged; 3],
+    pub effect: Effect,
     pub format: &'static WordFormat,
     /// The operands, then fields of no bits.
     pub slots: [OperandSpec; MOST_OPERANDS],
@@ -150,7 +152,8 @@ impl OpInfo {
 
     /// The opcode always has an AUX word.
     pub const fn with_aux(self) -> Self {
-        Self { stands_alone: self.stands_alone, ..self.with_data_if(Bits::NONE, 0) }
+        let effect = Effect::general(self.operands(), 2);
+        Self { stands_alone: self.stands_alone, effect, ..self.with_data_if(Bits::NONE, 0) }
     }
 
     /// A data word follows when `field` holds `value`.
@@ -190,8 +193,15 @@ impl OpInfo {
     pub const fn shaped(self, shape: Shape) -> Self {
         Self {
             check: Check::of(shape, self.operands(), self.always_has_aux(), self.follower),
+            effect: Effect::shaped(&self, shape),
             ..self
         }
+    }
+
+    /// Shapes an assignment that makes no new value, or a store to a table.
+    pub const fn doing(self, access: Access) -> Self {
+        let shape = if matches!(access, Access::Set(_)) { Shape::Store } else { Shape::Assign };
+        Self { effect: Effect::doing(&self, access), ..self.shaped(shape) }
     }
 
     /// Compilers leave something in `field`, which the virtual machine ignores.

@@ -2,8 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT as NO, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role, Shape,
-    Wants, WordFormat,
+    ABSENT as NO, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role,
+    Shape, Wants, WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Source::{Boolean, Constant, Globals, Register, Upvalue};
@@ -51,20 +51,20 @@ impl<const MINOR: usize> Classic<MINOR> {
         let list = Shape::List { first: Number::always(1), count: Number::of(b), from_a: true };
         let (name, child) = (Self::BX.constant(Wants::String), Self::BX.role(Role::Child));
         [
-            Self::op([0, 0, 0, 0], "MOVE", &[ra, rb], |i| load(i, Register(i.b()))).shaped(assign),
-            Self::op([1, 1, 1, 1], "LOADK", &[ra, Self::BX.constant(Wants::Any)], |i| load(i, Constant(i.field(Self::BX)))).shaped(assign),
-            Self::op([NO, NO, 2, 2], "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg().shaped(assign),
+            Self::op([0, 0, 0, 0], "MOVE", &[ra, rb], |i| load(i, Register(i.b()))).doing(Access::Load),
+            Self::op([1, 1, 1, 1], "LOADK", &[ra, Self::BX.constant(Wants::Any)], |i| load(i, Constant(i.field(Self::BX)))).doing(Access::Load),
+            Self::op([NO, NO, 2, 2], "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg().doing(Access::Other),
             Self::op([2, 2, 3, 3], "LOADBOOL", &[ra, nb, flag_c], load_boolean).shaped(Shape::Boolean { distance: Number::of(c) }),
             Self::op([3, 3, NO, NO], "LOADNIL", &[ra, rb], |i| Operation::LoadNil { first: i.a().min(i.b()), last: i.b() }).shaped(Shape::Nils { last: Number::of(b), gap: 0, from_a: false }),
             Self::op([NO, NO, 4, 4], "LOADNIL", &[ra, nb], |i| Operation::LoadNil { first: i.a(), last: i.a() + i.b() }).shaped(Shape::Nils { last: Number::of(b), gap: 0, from_a: true }),
-            Self::op([4, 4, 5, 5], "GETUPVAL", &[ra, b.upvalue()], |i| load(i, Upvalue(i.b()))).shaped(assign),
-            Self::op([5, 5, NO, NO], "GETGLOBAL", &[ra, name], |i| get(i, Globals, Constant(i.field(Self::BX)))).shaped(assign),
-            Self::op([NO, NO, 6, 6], "GETTABUP", &[ra, b.upvalue(), rkc], |i| get(i, Upvalue(i.b()), Self::rk(i.c()))).shaped(assign),
-            Self::op([6, 6, 7, 7], "GETTABLE", &[ra, rb, rkc], |i| get(i, Register(i.b()), Self::rk(i.c()))).shaped(assign),
+            Self::op([4, 4, 5, 5], "GETUPVAL", &[ra, b.upvalue()], |i| load(i, Upvalue(i.b()))).doing(Access::Load),
+            Self::op([5, 5, NO, NO], "GETGLOBAL", &[ra, name], |i| get(i, Globals, Constant(i.field(Self::BX)))).doing(Access::Get),
+            Self::op([NO, NO, 6, 6], "GETTABUP", &[ra, b.upvalue(), rkc], |i| get(i, Upvalue(i.b()), Self::rk(i.c()))).doing(Access::Get),
+            Self::op([6, 6, 7, 7], "GETTABLE", &[ra, rb, rkc], |i| get(i, Register(i.b()), Self::rk(i.c()))).doing(Access::Get),
             Self::op([7, 7, NO, NO], "SETGLOBAL", &[ra, name], |i| Operation::Set { table: Globals, key: Constant(i.field(Self::BX)), value: Register(i.a()) }).shaped(store),
-            Self::op([NO, NO, 8, 8], "SETTABUP", &[a.upvalue(), rkb, rkc], |i| Self::set(i, Upvalue(i.a()))).shaped(store),
+            Self::op([NO, NO, 8, 8], "SETTABUP", &[a.upvalue(), rkb, rkc], |i| Self::set(i, Upvalue(i.a()))).doing(Access::Set(0)),
             Self::op([8, 8, 9, 9], "SETUPVAL", &[ra, b.upvalue()], set_upvalue).shaped(store),
-            Self::op([9, 9, 10, 10], "SETTABLE", &[ra, rkb, rkc], |i| Self::set(i, Register(i.a()))).shaped(store),
+            Self::op([9, 9, 10, 10], "SETTABLE", &[ra, rkb, rkc], |i| Self::set(i, Register(i.a()))).doing(Access::Set(0)),
             Self::op([10, 10, 11, 11], "NEWTABLE", &[ra, nb, nc], new_table).shaped(assign),
             Self::op([11, 11, 12, 12], "SELF", &[ra, rb, rkc.wanting(Wants::String)], |i| Operation::Method { to: i.a(), object: i.b(), key: Self::rk(i.c()) }).shaped(Shape::Method),
             Self::op([12, 12, 13, 13], "ADD", &[ra, rkb, rkc], |i| Self::binary(i, Add)).shaped(assign),

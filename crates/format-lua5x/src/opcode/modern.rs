@@ -2,8 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role, Shape, Wants,
-    WordFormat,
+    ABSENT, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role, Shape,
+    Slot, Wants, WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
@@ -57,25 +57,25 @@ impl<const MINOR: usize> Modern<MINOR> {
         let (assign, store) = (Shape::Assign, Shape::Store);
         let calls = Shape::Call { arguments: Number::of(B), results: Number::of(C), gap: 1 };
         [
-            op(0, "MOVE", &[ra, rb], |i| load(i, Register(i.b()))).shaped(assign),
-            op(1, "LOADI", &[ra, SBX.literal()], |i| load(i, Integer(i.signed(SBX)))).shaped(assign),
-            op(2, "LOADF", &[ra, SBX.literal()], |i| load(i, Float(i.signed(SBX)))).shaped(assign),
-            op(3, "LOADK", &[ra, BX.constant(Wants::Any)], |i| load(i, Constant(i.field(BX)))).shaped(assign),
-            op(4, "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg().shaped(assign),
-            op(5, "LOADFALSE", &[ra], |i| load(i, Boolean(false))).shaped(assign),
+            op(0, "MOVE", &[ra, rb], |i| load(i, Register(i.b()))).doing(Access::Load),
+            op(1, "LOADI", &[ra, SBX.literal()], |i| load(i, Integer(i.signed(SBX)))).doing(Access::Load),
+            op(2, "LOADF", &[ra, SBX.literal()], |i| load(i, Float(i.signed(SBX)))).doing(Access::Other),
+            op(3, "LOADK", &[ra, BX.constant(Wants::Any)], |i| load(i, Constant(i.field(BX)))).doing(Access::Load),
+            op(4, "LOADKX", &[ra, NEXT_AX.constant(Wants::Any)], |i| load(i, Constant(i.field(NEXT_AX)))).with_extra_arg().doing(Access::Other),
+            op(5, "LOADFALSE", &[ra], |i| load(i, Boolean(false))).doing(Access::LoadFixed(Slot::FALSE)),
             op(6, "LFALSESKIP", &[ra], |i| Operation::MoveAndJump { to: i.a(), from: Boolean(false), target: i.relative(1) }).shaped(Shape::Boolean { distance: Number::always(1) }),
-            op(7, "LOADTRUE", &[ra], |i| load(i, Boolean(true))).shaped(assign),
+            op(7, "LOADTRUE", &[ra], |i| load(i, Boolean(true))).doing(Access::LoadFixed(Slot::TRUE)),
             op(8, "LOADNIL", &[ra, nb], |i| Operation::LoadNil { first: i.a(), last: i.a() + i.b() }).shaped(Shape::Nils { last: Number::of(B), gap: 0, from_a: true }),
-            op(9, "GETUPVAL", &[ra, B.upvalue()], |i| load(i, Upvalue(i.b()))).shaped(assign),
+            op(9, "GETUPVAL", &[ra, B.upvalue()], |i| load(i, Upvalue(i.b()))).doing(Access::Load),
             op(10, "SETUPVAL", &[ra, B.upvalue()], set_upvalue).shaped(store),
-            op(11, "GETTABUP", &[ra, B.upvalue(), name_c], |i| get(i, Upvalue(i.b()), Constant(i.c()))).shaped(assign),
-            op(12, "GETTABLE", registers, |i| get(i, Register(i.b()), Register(i.c()))).shaped(assign),
-            op(13, "GETI", &[ra, rb, nc], |i| get(i, Register(i.b()), Integer(i.c() as i32))).shaped(assign),
-            op(14, "GETFIELD", &[ra, rb, name_c], |i| get(i, Register(i.b()), Constant(i.c()))).shaped(assign),
-            op(15, "SETTABUP", &[A.upvalue(), name_b, rkc, k], |i| set(i, Upvalue(i.a()), Constant(i.b()))).shaped(store),
-            op(16, "SETTABLE", &[ra, rb, rkc, k], |i| set(i, Register(i.a()), Register(i.b()))).shaped(store),
-            op(17, "SETI", &[ra, nb, rkc, k], |i| set(i, Register(i.a()), Integer(i.b() as i32))).shaped(store),
-            op(18, "SETFIELD", &[ra, name_b, rkc, k], |i| set(i, Register(i.a()), Constant(i.b()))).shaped(store),
+            op(11, "GETTABUP", &[ra, B.upvalue(), name_c], |i| get(i, Upvalue(i.b()), Constant(i.c()))).doing(Access::Get),
+            op(12, "GETTABLE", registers, |i| get(i, Register(i.b()), Register(i.c()))).doing(Access::Get),
+            op(13, "GETI", &[ra, rb, nc], |i| get(i, Register(i.b()), Integer(i.c() as i32))).doing(Access::Other),
+            op(14, "GETFIELD", &[ra, rb, name_c], |i| get(i, Register(i.b()), Constant(i.c()))).doing(Access::Get),
+            op(15, "SETTABUP", &[A.upvalue(), name_b, rkc, k], |i| set(i, Upvalue(i.a()), Constant(i.b()))).doing(Access::Set(0)),
+            op(16, "SETTABLE", &[ra, rb, rkc, k], |i| set(i, Register(i.a()), Register(i.b()))).doing(Access::Set(0)),
+            op(17, "SETI", &[ra, nb, rkc, k], |i| set(i, Register(i.a()), Integer(i.b() as i32))).doing(Access::Set(0)),
+            op(18, "SETFIELD", &[ra, name_b, rkc, k], |i| set(i, Register(i.a()), Constant(i.b()))).doing(Access::Set(0)),
             op(19, "NEWTABLE", sizes, new_table).with_extra_arg().shaped(assign),
             op(Self::pick(20, ABSENT), "SELF", &[ra, rb, rkc.wanting(Wants::String), k], |i| method(i, rk(i))).shaped(Shape::Method),
             op(Self::pick(ABSENT, 20), "SELF", &[ra, rb, name_c], |i| method(i, Constant(i.c()))).shaped(Shape::Method),

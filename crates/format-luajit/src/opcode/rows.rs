@@ -4,7 +4,7 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    Bits, Domain, Follower, Number, OpInfo, OperandSpec, Role, Shape, Wants,
+    Access, Bits, Domain, Follower, Number, OpInfo, OperandSpec, Role, Shape, Wants,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Less, LessOrEqual};
@@ -94,7 +94,7 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
         .since(2),
         op(17, "ISNUM", &[RA, LD], |i| Assert { value: i.a(), assertion: Assertion::Number })
             .since(2),
-        assign(18, "MOV", &[RA, RD], |i| load(i, register(i, D))),
+        op(18, "MOV", &[RA, RD], |i| load(i, register(i, D))).doing(Access::Load),
         assign(19, "NOT", &[RA, RD], |i| unary(i, UnaryOp::Not)),
         assign(20, "UNM", &[RA, RD], |i| unary(i, UnaryOp::Minus)),
         assign(21, "LEN", &[RA, RD], |i| unary(i, UnaryOp::Length)),
@@ -119,17 +119,20 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             last: Number::of(C),
             from_a: false,
         }),
-        assign(39, "KSTR", &[RA, STRING_D], |i| load(i, object(i, D))),
-        assign(40, "KCDATA", &[RA, object_in(D, Wants::CData)], |i| load(i, object(i, D))),
-        assign(41, "KSHORT", &[RA, SIGNED_D.literal()], |i| {
+        op(39, "KSTR", &[RA, STRING_D], |i| load(i, object(i, D))).doing(Access::Load),
+        op(40, "KCDATA", &[RA, object_in(D, Wants::CData)], |i| load(i, object(i, D)))
+            .doing(Access::Load),
+        op(41, "KSHORT", &[RA, SIGNED_D.literal()], |i| {
             load(i, Source::Integer(i.signed(SIGNED_D)))
-        }),
-        assign(42, "KNUM", &[RA, NUMBER_D], |i| load(i, number(i, D))),
-        assign(43, "KPRI", &[RA, PRIMITIVE], |i| load(i, primitive(i))),
+        })
+        .doing(Access::Load),
+        op(42, "KNUM", &[RA, NUMBER_D], |i| load(i, number(i, D))).doing(Access::Other),
+        op(43, "KPRI", &[RA, PRIMITIVE], |i| load(i, primitive(i))).doing(Access::Load),
         // It sets two registers before it looks at D.
         op(44, "KNIL", &[RA, RD], |i| LoadNil { first: i.a(), last: i.field(D).max(i.a() + 1) })
             .shaped(Shape::Nils { last: Number::of(D), gap: 1, from_a: false }),
-        assign(45, "UGET", &[RA, D.upvalue()], |i| load(i, Source::Upvalue(i.field(D)))),
+        op(45, "UGET", &[RA, D.upvalue()], |i| load(i, Source::Upvalue(i.field(D))))
+            .doing(Access::Load),
         store(46, "USETV", &[A.upvalue(), RD], |i| set_upvalue(i, register(i, D))),
         store(47, "USETS", &[A.upvalue(), STRING_D], |i| set_upvalue(i, object(i, D))),
         store(48, "USETN", &[A.upvalue(), NUMBER_D], |i| set_upvalue(i, number(i, D))),
@@ -145,23 +148,26 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             to: i.a(),
             template: Some(i.object_constant(i.field(D))),
         }),
-        assign(54, "GGET", &[RA, STRING_D], |i| Get {
+        op(54, "GGET", &[RA, STRING_D], |i| Get {
             to: i.a(),
             table: Source::Globals,
             key: object(i, D),
-        }),
+        })
+        .doing(Access::Get),
         store(55, "GSET", &[RA, STRING_D], |i| Set {
             table: Source::Globals,
             key: object(i, D),
             value: register(i, A),
         }),
-        assign(56, "TGETV", &[RA, RB, RC], |i| get(i, register(i, C))),
-        assign(57, "TGETS", &[RA, RB, STRING_C], |i| get(i, object(i, C))),
-        assign(58, "TGETB", &[RA, RB, LC], |i| get(i, byte(i))),
-        assign(59, "TGETR", &[RA, RB, RC], |i| get(i, Source::Opaque(i.c()))).since(2),
-        store(60, "TSETV", &[RA, RB, RC], |i| set(i, register(i, C))),
-        store(61, "TSETS", &[RA, RB, STRING_C], |i| set(i, object(i, C))),
-        store(62, "TSETB", &[RA, RB, LC], |i| set(i, byte(i))),
+        op(56, "TGETV", &[RA, RB, RC], |i| get(i, register(i, C))).doing(Access::Get),
+        op(57, "TGETS", &[RA, RB, STRING_C], |i| get(i, object(i, C))).doing(Access::Get),
+        op(58, "TGETB", &[RA, RB, LC], |i| get(i, byte(i))).doing(Access::Other),
+        op(59, "TGETR", &[RA, RB, RC], |i| get(i, Source::Opaque(i.c())))
+            .doing(Access::Other)
+            .since(2),
+        op(60, "TSETV", &[RA, RB, RC], |i| set(i, register(i, C))).doing(Access::Set(1)),
+        op(61, "TSETS", &[RA, RB, STRING_C], |i| set(i, object(i, C))).doing(Access::Set(1)),
+        op(62, "TSETB", &[RA, RB, LC], |i| set(i, byte(i))).doing(Access::Set(1)),
         op(63, "TSETM", &[BASE, NUMBER_D], |i| SetList {
             table: i.a().wrapping_sub(1),
             first: i.a(),

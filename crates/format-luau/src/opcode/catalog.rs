@@ -1,7 +1,9 @@
 //! Every opcode of every version, as Bytecode.h declares it and lvmexecute.cpp runs it.
 
 use format_core::Instruction;
-use format_core::opcode::{Domain, Follower, Number, OpInfo, OperandSpec, Role, Shape, Wants};
+use format_core::opcode::{
+    Access, Domain, Follower, Number, OpInfo, OperandSpec, Role, Shape, Slot, Wants,
+};
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, IsFunction, Less, LessOrEqual};
 use format_core::semantics::Source::{Boolean, Globals, Integer, Nil, Upvalue};
@@ -60,25 +62,25 @@ pub(super) static EARLY_NEWCLASS: OpInfo = aux(89, "NEWCLASS", CLASS, new_class)
 pub(super) static OPCODES: &[OpInfo] = &[
     op(0, "NOP", &[], |_| Operation::Nothing),
     op(1, "BREAK", &[], |_| Operation::Nothing),
-    op(2, "LOADNIL", &[RA], |i| load(i, Nil)).shaped(ASSIGN),
+    op(2, "LOADNIL", &[RA], |i| load(i, Nil)).doing(Access::LoadFixed(Slot::NIL)),
     op(3, "LOADB", &[RA, B.literal(), C.jump()], load_boolean).shaped(Shape::Boolean { distance: Number::of(C) }),
-    op(4, "LOADN", &[RA, D.literal()], |i| load(i, Integer(i.signed(D)))).shaped(ASSIGN),
-    op(5, "LOADK", &[RA, D.constant(Wants::Any)], |i| load(i, constant(i, D))).shaped(ASSIGN),
-    op(6, "MOVE", &[RA, RB], |i| load(i, register(i, B))).shaped(ASSIGN),
-    aux(7, "GETGLOBAL", &[RA, HINT, NAME], |i| get(i, Globals, constant(i, AUX))).shaped(ASSIGN),
+    op(4, "LOADN", &[RA, D.literal()], |i| load(i, Integer(i.signed(D)))).doing(Access::Load),
+    op(5, "LOADK", &[RA, D.constant(Wants::Any)], |i| load(i, constant(i, D))).doing(Access::Load),
+    op(6, "MOVE", &[RA, RB], |i| load(i, register(i, B))).doing(Access::Load),
+    aux(7, "GETGLOBAL", &[RA, HINT, NAME], |i| get(i, Globals, constant(i, AUX))).doing(Access::Get),
     aux(8, "SETGLOBAL", &[RA, HINT, NAME], |i| set(i, Globals, constant(i, AUX))).shaped(STORE),
-    op(9, "GETUPVAL", &[RA, B.upvalue()], |i| load(i, Upvalue(i.field(B)))).shaped(ASSIGN),
+    op(9, "GETUPVAL", &[RA, B.upvalue()], |i| load(i, Upvalue(i.field(B)))).doing(Access::Load),
     op(10, "SETUPVAL", &[RA, B.upvalue()],
         |i| Operation::SetUpvalue { upvalue: i.field(B), value: register(i, A) }).shaped(STORE),
     op(11, "CLOSEUPVALS", &[RA], |i| Operation::Close { first: i.field(A) }).shaped(STORE),
     aux(12, "GETIMPORT", &[RA, D.constant(Wants::Import), AUX.literal()],
         |i| Operation::Import { to: i.field(A), constant: index(i, D), path: i.field(AUX) }).shaped(Shape::Import),
-    op(13, "GETTABLE", THREE, |i| get(i, register(i, B), register(i, C))).shaped(ASSIGN),
-    op(14, "SETTABLE", THREE, |i| set(i, register(i, B), register(i, C))).shaped(STORE),
-    aux(15, "GETTABLEKS", FIELD, |i| get(i, register(i, B), constant(i, AUX))).shaped(ASSIGN),
-    aux(16, "SETTABLEKS", FIELD, |i| set(i, register(i, B), constant(i, AUX))).shaped(STORE),
-    op(17, "GETTABLEN", &[RA, RB, C.literal()], |i| get(i, register(i, B), small_key(i))).shaped(ASSIGN),
-    op(18, "SETTABLEN", &[RA, RB, C.literal()], |i| set(i, register(i, B), small_key(i))).shaped(STORE),
+    op(13, "GETTABLE", THREE, |i| get(i, register(i, B), register(i, C))).doing(Access::Get),
+    op(14, "SETTABLE", THREE, |i| set(i, register(i, B), register(i, C))).doing(Access::Set(1)),
+    aux(15, "GETTABLEKS", FIELD, |i| get(i, register(i, B), constant(i, AUX))).doing(Access::Get),
+    aux(16, "SETTABLEKS", FIELD, |i| set(i, register(i, B), constant(i, AUX))).doing(Access::Set(1)),
+    op(17, "GETTABLEN", &[RA, RB, C.literal()], |i| get(i, register(i, B), small_key(i))).doing(Access::Other),
+    op(18, "SETTABLEN", &[RA, RB, C.literal()], |i| set(i, register(i, B), small_key(i))).doing(Access::Set(1)),
     op(19, "NEWCLOSURE", &[RA, D.role(Role::Child)],
         |i| Operation::Closure { to: i.field(A), prototype: Prototype::Child(index(i, D)) }).with_captures(),
     aux(20, "NAMECALL", FIELD, |i| method(i, AUX)).followed_by(Follower::Call).shaped(Shape::Method),
@@ -139,7 +141,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
         |i| Operation::Closure { to: i.field(A), prototype: Prototype::Constant(index(i, D)) }).with_captures(),
     op(65, "PREPVARARGS", &[A.literal()],
         |i| Operation::PrepareVarargs { parameters: Some(i.field(A)) }),
-    aux(66, "LOADKX", &[RA, AUX.constant(Wants::Any)], |i| load(i, constant(i, AUX))).shaped(ASSIGN),
+    aux(66, "LOADKX", &[RA, AUX.constant(Wants::Any)], |i| load(i, constant(i, AUX))).doing(Access::Load),
     op(67, "JUMPX", &[E.jump()], |i| jump(i, E)).shaped(Shape::Jump),
     op(68, "FASTCALL", &[BUILTIN, TO_CALL], |i| fast_call(i, [Nil; 3])),
     op(69, "COVERAGE", &[E.literal()], |_| Operation::Nothing),

@@ -1,15 +1,16 @@
 //! Each call, with what the code proves of it.
 
-use std::cell::Cell;
-use std::fmt::Write as _;
+use std::cell::{Cell, OnceCell};
+use std::fmt::{self, Write as _};
 use std::io;
 
-use luachunk::{Call, Constant};
+use luachunk::{Call, CallGraph, Constant, Expression, FunctionId};
+use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::glob::Glob;
-use crate::json::{Array, Bytes, Float, Hex, Integer, Text};
+use crate::json::{Bytes, Float, Hex, Integer, Text};
 use crate::origin::Origin;
 use crate::refusal::Outcome;
 use crate::run::Pool;
@@ -27,11 +28,19 @@ impl Calls {
     }
 
     /// Only calls whose whole name matches this or another such pattern, in which `*` is any text
-    /// and `?` any one character.
+    /// and `?` any one character. A `pcall` or `xpcall` also has the name of what it runs.
     #[must_use]
     pub fn with_name(mut self, pattern: &str) -> Self {
         self.names.push(Glob::new(pattern));
         self
+    }
+
+    fn wants(&self, call: Call<'_, '_>, name: &mut String) -> bool {
+        let mut matches = |callee: Expression<'_, '_>| {
+            name.clear();
+            write!(name, "{callee}").is_ok() && self.names.iter().any(|glob| glob.matches(name))
+        };
+        self.names.is_empty() || matches(call.callee()) || call.protected().is_some_and(matches)
     }
 }
 
@@ -40,7 +49,7 @@ impl Task for Calls {
 
     fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool> {
         batch.each_chunk(move |origin, chunk, out| {
-            let calls = match chunk.calls() {
+            let calls = match chunk.detailed_calls() {
                 Ok(calls) => calls,
                 Err(error) => {
                     out.fail(Outcome::BadChunk);
@@ -48,15 +57,11 @@ impl Task for Calls {
                 }
             };
             let (mut name, allowance) = (String::new(), &Allowance::new(chunk.bytes().len()));
-            for call in &calls {
-                if !self.names.is_empty() {
-                    name.clear();
-                    write!(name, "{}", call.callee()).map_err(io::Error::other)?;
-                    if !self.names.iter().any(|glob| glob.matches(&name)) {
-                        continue;
-                    }
-                }
-                show(&Row { origin, call, allowance }, out)?;
+            // Most chunks have no row that a filter keeps, and a table shows nothing of the graph.
+            let graph = &OnceCell::new();
+            let make = &|| calls.call_graph(chunk);
+            for call in calls.iter().filter(|&call| self.wants(call, &mut name)) {
+                show(&Row { origin, call, graph, make, allowance }, out)?;
             }
             Ok(())
         })
@@ -64,10 +69,12 @@ impl Task for Calls {
 }
 
 /// One call.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Row<'r> {
     origin: &'r Origin,
     call: Call<'r, 'r>,
+    graph: &'r OnceCell<CallGraph>,
+    make: &'r dyn Fn() -> CallGraph,
     allowance: &'r Allowance,
 }
 
@@ -81,6 +88,22 @@ impl<'r> Row<'r> {
     pub fn call(&self) -> Call<'r, 'r> {
         self.call
     }
+
+    /// The name of the function that makes the call.
+    pub fn caller(&self) -> Option<&'r str> {
+        self.graph.get_or_init(self.make).names().get(self.call.function())
+    }
+
+    /// The function of the same chunk that it calls.
+    pub fn target(&self) -> Option<FunctionId> {
+        self.graph.get_or_init(self.make).target(self.call)
+    }
+}
+
+impl fmt::Debug for Row<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {:?}", self.origin, self.call)
+    }
 }
 
 #[derive(Serialize)]
@@ -92,16 +115,24 @@ struct Json<'r> {
     pc: u32,
     line: Option<u32>,
     name: Text<'r>,
-    args: Array<'r, Option<Argument<'r>>>,
+    #[serde(serialize_with = "constants")]
+    args: &'r Row<'r>,
     open: bool,
     text: Text<'r>,
+    #[serde(serialize_with = "expressions")]
+    expressions: Call<'r, 'r>,
+    caller: Option<&'r str>,
+    target: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    protected: Option<Text<'r>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    dead: bool,
 }
 
 impl Serialize for Row<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { origin, call, allowance } = *self;
-        let callee = call.callee();
-        let args = call.arguments().map(|it| Argument::new(it.as_constant()?, allowance));
+        let Self { origin, call, .. } = *self;
+        let (callee, text, protected) = (call.callee(), call.text(), call.protected());
         let json = Json {
             path: origin.json_path(),
             member: origin.json_member(),
@@ -109,12 +140,27 @@ impl Serialize for Row<'_> {
             pc: call.pc().get(),
             line: call.line(),
             name: Text(&callee),
-            args: Array::new(args),
+            args: self,
             open: call.is_open(),
-            text: Text(&call),
+            text: Text(&text),
+            expressions: call,
+            caller: self.caller(),
+            target: self.target().map(FunctionId::get),
+            protected: protected.as_ref().map(|name| Text(name)),
+            dead: !call.is_reachable(),
         };
         json.serialize(serializer)
     }
+}
+
+fn constants<S: Serializer>(row: &Row<'_>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(row.call.arguments().map(|it| Argument::new(it, row.allowance)))
+}
+
+fn expressions<S: Serializer>(call: &Call<'_, '_>, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut list = serializer.serialize_seq(Some(call.arguments().len()))?;
+    call.arguments().try_for_each(|argument| list.serialize_element(&Text(&argument.text())))?;
+    list.end()
 }
 
 #[derive(Serialize)]
@@ -148,7 +194,11 @@ impl Allowance {
 }
 
 impl<'a> Argument<'a> {
-    fn new(constant: Constant<'a>, allowance: &Allowance) -> Option<Self> {
+    fn new(argument: Expression<'a, 'a>, allowance: &Allowance) -> Option<Self> {
+        let Some(constant) = argument.as_constant() else {
+            let folded = argument.as_bytes().filter(|text| allowance.take(text.len()));
+            return folded.map(|text| Self::String(Bytes(text)));
+        };
         Some(match constant {
             Constant::Boolean(value) => Self::Boolean(value),
             Constant::Integer(value) | Constant::Int64(value) => {

@@ -1,48 +1,75 @@
 //! Closure instructions: their functions, and what they capture.
 
-use alloc::vec::Vec;
+use alloc::vec::{self, Vec};
 use core::iter::FusedIterator;
 
-use format_core::semantics::{Operation, Prototype, Source};
+use format_core::semantics::{Operation, Prototype};
 
-use super::dialect::Dialect;
-use crate::{
-    Capture, Chunk, Constant, Format, Function, FunctionId, Instruction, Instructions, Pc,
-    Register, UpvalueIndex,
-};
+use super::flow::Prototypes;
+use crate::{Capture, Chunk, Format, Function, Instruction, Instructions, Pc, Register};
 
 impl<'a> Chunk<'a> {
-    /// The instructions of `function`, one of this chunk's, that make a closure. One whose operand
-    /// names no function is left out.
+    /// The instructions of `function`, one of this chunk's, that make a closure, as the machine
+    /// reads them. One whose operand names no function is left out.
     pub fn closures<'c>(&'c self, function: Function<'c, 'a>) -> Closures<'c, 'a> {
-        let mut resolver = Resolver::new(self);
-        resolver.enter(function);
-        Closures { resolver, rest: function.instructions() }
+        let code = function.instructions();
+        let makes_one = |pc| {
+            code.word_at(pc)
+                .is_some_and(|word| code.table().get(word as u8).effect.needs_survey(word))
+                && matches!(
+                    code.at(pc).map(Instruction::operation),
+                    Some(Operation::Closure { .. })
+                )
+        };
+        let mut closures = Vec::new();
+        // Most functions have no such word, and need not be followed.
+        if (0..function.word_count()).any(makes_one) {
+            let (program, mut prototypes) = (function.program(), Prototypes::default());
+            for step in program.steps() {
+                let instruction = program.instruction(step);
+                if let Operation::Closure { to, prototype } = instruction.operation()
+                    && let Some(child) = prototypes.id(function, prototype)
+                    && let Some(child) = self.function(child)
+                {
+                    let is_constant = matches!(prototype, Prototype::Constant(_));
+                    closures.push(Closure {
+                        instruction,
+                        end: step.end,
+                        register: to,
+                        parent: function,
+                        function: child,
+                        is_shareable: is_constant && self.format() == Format::Luau,
+                        is_reachable: step.is_live,
+                    });
+                }
+            }
+        }
+        Closures(closures.into_iter())
     }
 }
 
 /// An instruction that makes a closure.
 #[derive(Clone, Debug)]
 pub struct Closure<'c, 'a> {
-    pc: u32,
-    capture_words: u32,
+    instruction: Instruction,
+    end: u32,
     register: u32,
+    parent: Function<'c, 'a>,
     function: Function<'c, 'a>,
-    shareable: bool,
-    /// The code after the instruction, where that holds the captures.
-    following: Option<Instructions<'c>>,
+    is_shareable: bool,
+    is_reachable: bool,
 }
 
 impl<'c, 'a> Closure<'c, 'a> {
     /// Where the instruction stands.
     pub fn pc(&self) -> Pc {
-        Pc::new(self.pc)
+        self.instruction.pc()
     }
 
     /// The pc after the instruction and its capture words, which Lua 5.0, 5.1 and Luau have. Those
     /// of PUC Lua look like `MOVE` and `GETUPVAL`, but are never run.
     pub fn end(&self) -> Pc {
-        Pc::new(self.pc + 1 + self.capture_words)
+        Pc::new(self.end)
     }
 
     /// The register that receives the closure.
@@ -58,16 +85,36 @@ impl<'c, 'a> Closure<'c, 'a> {
     /// Whether the VM may hand out one closure again and again, for as long as the captured values
     /// are the same. This is Luau's `DUPCLOSURE`.
     pub fn is_shareable(&self) -> bool {
-        self.shareable
+        self.is_shareable
+    }
+
+    /// Whether a path leads to it from its function's start.
+    pub fn is_reachable(&self) -> bool {
+        self.is_reachable
     }
 
     /// What each upvalue captures, in order. It ends early if unsound code lacks a capture word.
     pub fn captures(&self) -> Captures<'c, 'a> {
-        match &self.following {
-            Some(words) => Captures(Stored::Words(words.clone(), self.capture_words)),
-            None => descriptors(self.function),
+        let mut all = captures(self.parent, self.instruction, self.function);
+        let count = all.clone().count() as u32;
+        if let Stored::Words { pcs, .. } = &mut all.0 {
+            pcs.end = self.end.min(pcs.start + count);
         }
+        all
     }
+}
+
+/// What `closure`, an instruction of `parent`, captures for `child`.
+pub(super) fn captures<'c, 'a>(
+    parent: Function<'c, 'a>,
+    closure: Instruction,
+    child: Function<'c, 'a>,
+) -> Captures<'c, 'a> {
+    if !closure.info().captures_follow {
+        return descriptors(child);
+    }
+    let pcs = closure.end()..closure.end().saturating_add(child.upvalue_count());
+    Captures(Stored::Words { closure, code: parent.instructions(), pcs })
 }
 
 /// The captures that a function declares itself: none in Lua 5.0, 5.1 and Luau.
@@ -88,7 +135,11 @@ pub struct Captures<'c, 'a>(Stored<'c, 'a>);
 
 #[derive(Clone, Debug)]
 enum Stored<'c, 'a> {
-    Words(Instructions<'c>, u32),
+    Words {
+        closure: Instruction,
+        code: Instructions<'c>,
+        pcs: core::ops::Range<u32>,
+    },
     #[cfg(feature = "lua5x")]
     Lua(format_lua5x::Upvalues<'a>),
     #[cfg(feature = "luajit")]
@@ -102,10 +153,7 @@ impl Iterator for Captures<'_, '_> {
     #[inline]
     fn next(&mut self) -> Option<Capture> {
         match &mut self.0 {
-            Stored::Words(words, left) => {
-                *left = left.checked_sub(1)?;
-                capture_word(words.next()?)
-            }
+            Stored::Words { closure, code, pcs } => closure.capture(code.at(pcs.next()?)?),
             #[cfg(feature = "lua5x")]
             Stored::Lua(upvalues) => upvalues.next().map(format_lua5x::Upvalue::capture),
             #[cfg(feature = "luajit")]
@@ -116,7 +164,7 @@ impl Iterator for Captures<'_, '_> {
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         let left = match &self.0 {
-            Stored::Words(_, left) => *left as usize,
+            Stored::Words { pcs, .. } => pcs.len(),
             #[cfg(feature = "lua5x")]
             Stored::Lua(upvalues) => upvalues.len(),
             #[cfg(feature = "luajit")]
@@ -130,124 +178,16 @@ impl Iterator for Captures<'_, '_> {
 impl ExactSizeIterator for Captures<'_, '_> {}
 impl FusedIterator for Captures<'_, '_> {}
 
-#[inline]
-fn capture_word(word: Instruction) -> Option<Capture> {
-    match word.operation() {
-        Operation::Capture(capture) => capture,
-        Operation::Move { from: Source::Register(register), .. } => {
-            Some(Capture::Register(Register::new(register)))
-        }
-        Operation::Move { from: Source::Upvalue(upvalue), .. } => {
-            Some(Capture::Upvalue(UpvalueIndex::new(upvalue)))
-        }
-        _ => None,
-    }
-}
-
 /// The closure instructions of a function.
 #[derive(Clone, Debug)]
-pub struct Closures<'c, 'a> {
-    resolver: Resolver<'c, 'a>,
-    rest: Instructions<'c>,
-}
+pub struct Closures<'c, 'a>(vec::IntoIter<Closure<'c, 'a>>);
 
 impl<'c, 'a> Iterator for Closures<'c, 'a> {
     type Item = Closure<'c, 'a>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let instruction = self.rest.next()?;
-            if let Operation::Closure { to, prototype } = instruction.operation()
-                && let Some(closure) = self.resolver.closure(instruction.pc(), to, prototype)
-            {
-                return Some(closure);
-            }
-        }
+        self.0.next()
     }
 }
 
 impl FusedIterator for Closures<'_, '_> {}
-
-/// Finds the functions that one function's operands name. Its tables are filled on first use.
-#[derive(Clone, Debug)]
-pub(super) struct Resolver<'c, 'a> {
-    chunk: &'c Chunk<'a>,
-    dialect: Dialect,
-    function: Function<'c, 'a>,
-    children: Vec<FunctionId>,
-    /// The constants that are functions, by rising index.
-    constants: Vec<(u32, FunctionId)>,
-    has_constants: bool,
-}
-
-impl<'c, 'a> Resolver<'c, 'a> {
-    pub(super) fn new(chunk: &'c Chunk<'a>) -> Self {
-        let (dialect, function) = (Dialect::of(chunk), chunk.main());
-        let (children, constants) = (Vec::new(), Vec::new());
-        Self { chunk, dialect, function, children, constants, has_constants: false }
-    }
-
-    pub(super) fn enter(&mut self, function: Function<'c, 'a>) {
-        self.children.clear();
-        self.constants.clear();
-        (self.function, self.has_constants) = (function, false);
-    }
-
-    /// Decodes the constants for the caller, and notes the functions among them on the way.
-    #[inline(always)]
-    pub(super) fn each_constant(&mut self, mut visit: impl FnMut(Constant<'a>)) {
-        self.has_constants = true;
-        self.function.constants().fold(
-            0,
-            #[inline(always)]
-            |index, constant| {
-                if let Constant::Function(id) = constant {
-                    self.constants.push((index, id));
-                }
-                visit(constant);
-                index + 1
-            },
-        );
-    }
-
-    fn resolve(&mut self, prototype: Prototype) -> Option<FunctionId> {
-        match prototype {
-            Prototype::Child(index) => {
-                if self.children.is_empty() {
-                    self.children.extend(self.function.children().map(Function::id));
-                }
-                self.children.get(index as usize).copied()
-            }
-            Prototype::Constant(index) => {
-                if !self.has_constants {
-                    self.each_constant(drop);
-                }
-                let place = self.constants.binary_search_by_key(&index, |entry| entry.0).ok()?;
-                Some(self.constants[place].1)
-            }
-        }
-    }
-
-    /// Reads a closure instruction and its capture words.
-    pub(super) fn closure(
-        &mut self,
-        pc: Pc,
-        register: u32,
-        prototype: Prototype,
-    ) -> Option<Closure<'c, 'a>> {
-        let function = self.chunk.function(self.resolve(prototype)?)?;
-        let is_luau = self.dialect.format == Format::Luau;
-        let following = (self.dialect.captures_follow())
-            .then(|| self.function.instructions().starting_at(pc.get() + 1));
-        let is_capture = |word: &Instruction| match word.operation() {
-            Operation::Capture(capture) => capture.is_some(),
-            Operation::Move { from: Source::Register(_) | Source::Upvalue(_), .. } => !is_luau,
-            _ => false,
-        };
-        let capture_words = following.clone().map_or(0, |words| {
-            words.take(function.upvalue_count() as usize).take_while(is_capture).count() as u32
-        });
-        let shareable = is_luau && matches!(prototype, Prototype::Constant(_));
-        Some(Closure { pc: pc.get(), capture_words, register, function, shareable, following })
-    }
-}

@@ -1,6 +1,5 @@
 //! The few differences between dialects that their opcode tables do not express.
 
-use super::visit::Route;
 use crate::{Chunk, Format, Function, FunctionId};
 
 #[derive(Clone, Copy, Debug)]
@@ -8,7 +7,6 @@ pub(super) struct Dialect {
     pub(super) format: Format,
     /// The version byte of PUC Lua, such as 0x54. It is 0 in the other formats.
     pub(super) lua: u8,
-    pub(super) route: Route,
 }
 
 impl Dialect {
@@ -19,7 +17,7 @@ impl Dialect {
             #[allow(unreachable_patterns)]
             _ => 0,
         };
-        Self { format: chunk.format(), lua, route: Route::of(chunk) }
+        Self { format: chunk.format(), lua }
     }
 
     /// Whether globals are fields of the upvalue `_ENV`.

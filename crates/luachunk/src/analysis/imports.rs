@@ -1,8 +1,10 @@
 //! The globals and modules that a chunk uses, and a hash of them.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
-use super::{Call, CallTable, UnknownOpcodes};
+use super::calls::facts::{Facts, Kind, MOST_BYTES, Node, Site, Value};
+use super::{CallTable, UnknownOpcodes};
 use crate::{Chunk, Str};
 
 /// The globals that a chunk reads and writes, and the modules that it requires.
@@ -25,30 +27,46 @@ impl<'a> Chunk<'a> {
 impl<'a> CallTable<'a> {
     /// The imports of the same chunk.
     pub fn imports(&self) -> Imports<'a> {
+        let facts = &self.0;
+        let read = facts.nodes.iter().filter_map(|node| match *node {
+            Node::Field { table: Value::ENVIRONMENT, key, .. } => Some(key),
+            _ => None,
+        });
         Imports {
-            read: sorted(self.0.globals_read()),
-            written: sorted(self.0.globals_written()),
-            modules: sorted(self.iter().filter_map(module)),
+            read: sorted(facts, read.collect()),
+            written: sorted(facts, facts.written.clone()),
+            modules: sorted(facts, facts.sites.iter().filter_map(|it| module(facts, it)).collect()),
         }
     }
 }
 
-/// The constant name in `require(name)` or `pcall(require, name)`.
-fn module<'a>(call: Call<'_, 'a>) -> Option<Str<'a>> {
-    let (mut callee, mut arguments) = (call.callee(), call.arguments());
-    if callee.is_path(&["pcall"]) {
-        callee = arguments.next()?;
+/// The name in `require(name)` or `pcall(require, name)`. Details must not change a hash.
+fn module(facts: &Facts<'_>, site: &Site) -> Option<Value> {
+    let is = |value, name: &[u8]| facts.is_path(value, core::iter::once(name), Facts::plain);
+    match *facts.arguments_of(site) {
+        _ if site.is_method => None,
+        [name, ..] if facts.string(name).is_some() => is(site.callee, b"require").then_some(name),
+        [first, name, ..] => (is(site.callee, b"pcall") && is(first, b"require")).then_some(name),
+        _ => None,
     }
-    let name = arguments.next().filter(|_| callee.is_path(&["require"]) && !call.is_method())?;
-    name.as_constant()?.as_string()
 }
 
-fn sorted<'a>(names: impl Iterator<Item = Str<'a>>) -> Vec<Str<'a>> {
-    let mut names: Vec<_> = names.collect();
+/// The strings among `values`.
+fn sorted<'a>(facts: &Facts<'a>, values: Vec<Value>) -> Vec<Str<'a>> {
     // One long string can be used many times, so its uses go before any bytes are compared.
-    names.sort_unstable_by_key(|name| name.as_ptr());
-    names.dedup_by_key(|name| (name.as_ptr(), name.len()));
-    names.sort_by_key(|name| name.as_bytes());
+    let mut is_seen = vec![false; if values.is_empty() { 0 } else { facts.constants.len() }];
+    let is_new = |value: &Value| match value.kind() {
+        Kind::Constant(index) => !core::mem::replace(&mut is_seen[index as usize], true),
+        _ => false,
+    };
+    let mut names: Vec<_> =
+        values.into_iter().filter(is_new).filter_map(|it| facts.string(it)).collect();
+    if names.iter().any(|name| name.len() > MOST_BYTES) {
+        // Luau's and Lua 5.5's constants can share one.
+        names.sort_unstable_by_key(|name| name.offset());
+        names.dedup_by_key(|name| (name.offset(), name.len()));
+    }
+    names.sort_unstable_by(|a, b| a.first().cmp(&b.first()).then_with(|| a[..].cmp(b)));
     names.dedup();
     names
 }
@@ -74,12 +92,19 @@ impl<'a> Imports<'a> {
     /// Each name has a line: `read`, `write` or `require`, a space, its length in decimal, a colon,
     /// its bytes and a line feed. The three lists come in that order.
     pub fn canonical_form(&self) -> Vec<u8> {
-        let mut form = Vec::new();
+        let mut form =
+            Vec::with_capacity(20 * (self.read.len() + self.written.len() + self.modules.len()));
         for (label, names) in
             [("read", &self.read), ("write", &self.written), ("require", &self.modules)]
         {
             for name in names {
-                form.extend_from_slice(alloc::format!("{label} {}:", name.len()).as_bytes());
+                form.extend_from_slice(label.as_bytes());
+                form.push(b' ');
+                let digits = (0..=name.len().max(1).ilog10()).rev();
+                form.extend(
+                    digits.map(|place| b'0' + (name.len() / 10usize.pow(place) % 10) as u8),
+                );
+                form.push(b':');
                 form.extend_from_slice(name);
                 form.push(b'\n');
             }

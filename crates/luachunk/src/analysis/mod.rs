@@ -8,18 +8,16 @@ mod graph;
 mod imports;
 mod locals;
 mod names;
+mod places;
 mod upvalues;
 mod verify;
-mod visit;
 
 pub use calls::*;
 pub use closures::*;
 pub use flow::*;
-#[allow(unused_imports, unreachable_pub)]
 pub use graph::*;
 pub use imports::*;
 pub use locals::*;
-#[allow(unused_imports, unreachable_pub)]
 pub use names::*;
 pub use upvalues::*;
 pub use verify::*;

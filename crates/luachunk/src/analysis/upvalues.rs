@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::dialect::{Dialect, outermost_first};
-use crate::{Capture, Chunk, FunctionId, Pc, Register, UpvalueIndex};
+use crate::{Capture, Chunk, Closure, FunctionId, Pc, Register, UpvalueIndex};
 
 /// The variable that an upvalue stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,8 @@ pub enum UpvalueOrigin<'a> {
         /// Its name, unless that function is stripped.
         name: Option<&'a [u8]>,
     },
-    /// This upvalue of the main function, in a chunk that `string.dump` made of a nested one.
+    /// This upvalue of the main function, in a chunk that `string.dump` made of a nested one. From
+    /// Lua 5.2 on, the first is the environment instead.
     Outside(UpvalueIndex),
 }
 
@@ -92,10 +93,14 @@ impl<'a> Chunk<'a> {
         let captures_follow = Dialect::of(self).captures_follow();
         for parent in outermost_first(self) {
             let (function, mut locals) = (parent.id(), None);
-            for closure in self.closures(parent) {
+            let closures = self.closures(parent);
+            let dead = closures.clone().filter(|it| !it.is_reachable());
+            for closure in closures.filter(Closure::is_reachable).chain(dead) {
                 let child = closure.function().id();
-                // Descriptors say the same at every instruction, and may be many.
-                if !captures_follow && table.functions[child.index()].is_some() {
+                // Dead code has no say. Descriptors say the same each time, and may be many.
+                if !(captures_follow && closure.is_reachable())
+                    && table.functions[child.index()].is_some()
+                {
                     continue;
                 }
                 origins.clear();
@@ -115,19 +120,8 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// The upvalue of the main function that is `_ENV`.
-///
-/// In a whole file it is the first. In a function that was dumped alone it can be any or none, and
-/// the names tell. Without names only a sole upvalue is certain: `load` sets it to the globals.
+/// The upvalue of the main function that is `_ENV`: `load` gives the globals to the first, whatever
+/// it was in the source, and even if only the header counts it.
 pub(super) fn environment(chunk: &Chunk<'_>) -> Option<u32> {
-    let main = chunk.main();
-    if !Dialect::of(chunk).has_env() || main.upvalue_count() == 0 {
-        return None;
-    }
-    let is_nameless = || main.upvalue_names().flatten().next().is_none();
-    if main.line_defined() == 0 || main.upvalue_count() == 1 && is_nameless() {
-        return Some(0);
-    }
-    let named = main.upvalue_names().position(|name| name.is_some_and(|name| name == "_ENV"));
-    named.map(|index| index as u32)
+    Dialect::of(chunk).has_env().then_some(0)
 }

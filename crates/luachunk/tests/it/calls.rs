@@ -73,17 +73,13 @@ fn a_name_can_be_taken_apart() {
 }
 
 #[test]
-fn a_function_dumped_alone_has_globals_only_through_its_env() {
+fn the_first_upvalue_has_the_globals_whatever_the_debug_data_says() {
     let code = "GETTABUP 0 0 256; CALL 0 1 1; GETTABUP 0 1 256; TAILCALL 0 1 0; RETURN 0 0";
-    let dumped = |count, names: &[&'static str]| {
-        let (upvalues, upvalue_names) = (vec![[0, 0]; count], names.to_vec());
-        calls(&Proto { line: 7, upvalues, upvalue_names, ..Proto::new(code, &["f"]) }.lua53())
-    };
-    assert_eq!(dumped(2, &["config", "_ENV"]), ["?.f()", "f()"]);
-    assert_eq!(dumped(2, &["config", "other"]), ["?.f()", "?.f()"]);
-    assert_eq!(dumped(2, &[]), ["?.f()", "?.f()"]);
-    assert_eq!(dumped(1, &["config"])[0], "?.f()");
-    assert_eq!(dumped(1, &[])[0], "f()");
+    for names in [&["config", "_ENV"][..], &["_ENV", "config"], &[]] {
+        let (upvalues, upvalue_names) = (vec![[0, 0]; 2], names.to_vec());
+        let dumped = Proto { line: 7, upvalues, upvalue_names, ..Proto::new(code, &["f"]) };
+        assert_eq!(calls(&dumped.lua53()), ["f()", "?.f()"], "{names:?}");
+    }
 }
 
 #[test]

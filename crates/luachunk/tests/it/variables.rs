@@ -58,8 +58,9 @@ fn the_upvalues_of_a_function_dumped_alone_lie_outside() {
     let bytes = Proto { line: 3, upvalues, upvalue_names, ..Proto::new("RETURN 0 1", &[]) }.lua53();
     let table = luachunk::parse(&bytes).unwrap().upvalue_table();
     let origins = [0, 1, 2].map(|index| table.get(FunctionId::new(0), UpvalueIndex::new(index)));
-    let outside = UpvalueOrigin::Outside(UpvalueIndex::new(0));
-    assert_eq!(origins, [Some(outside), Some(UpvalueOrigin::Environment), None]);
+    // `load` gives the globals to the first, whatever its name.
+    let outside = UpvalueOrigin::Outside(UpvalueIndex::new(1));
+    assert_eq!(origins, [Some(UpvalueOrigin::Environment), Some(outside), None]);
 }
 
 #[test]

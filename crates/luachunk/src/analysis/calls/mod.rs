@@ -1,25 +1,26 @@
 //! Call sites, with what the code proves of their callees and arguments.
 //!
-//! One walk through each function, outermost first, tracks the expression that each register
-//! holds. `walk` has the effect of each instruction, and `paths` what happens where paths meet.
+//! `walk` gathers the `facts`, `resolve` folds what a detailed walk has found, and `text` prints.
 
-mod assigned;
+mod call;
 mod expression;
-mod frame;
-mod paths;
-mod step;
-mod text;
-mod values;
+pub(super) mod facts;
+mod operator;
+mod resolve;
+#[cfg(test)]
+mod tests;
+pub(super) mod text;
 mod walk;
 
 use core::fmt;
 use core::iter::FusedIterator;
 
-pub use expression::{Expression, ExpressionKind};
-pub(super) use values::Facts;
+pub use call::{Arguments, Call};
+pub use expression::{Constructor, Entries, Expression, ExpressionKind, Parts, Text};
+pub use operator::Operator;
 
 use crate::{Chunk, FunctionId, Pc, Variant};
-use values::{Site, Value};
+use facts::Facts;
 
 /// The error of an analysis on a chunk whose opcodes are numbered in an unknown way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +29,7 @@ pub struct UnknownOpcodes;
 
 impl fmt::Display for UnknownOpcodes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the opcodes are numbered in an unknown way, so the code needs an opcode map")
+        f.write_str("the opcodes are numbered in an unknown way; `luachunk opcodes` can work out an opcode map for them")
     }
 }
 
@@ -49,10 +50,42 @@ impl<'a> Chunk<'a> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn calls(&self) -> Result<CallTable<'a>, UnknownOpcodes> {
+        self.call_table(false, false)
+    }
+
+    /// Finds the same sites, and also what their values are made of: parameters, operators, tables,
+    /// closures and alternatives. Constants are folded, which can complete a name.
+    ///
+    /// ```
+    /// # #[cfg(feature = "luajit")] {
+    /// // `os[("etucexe"):reverse()]("ping " .. ...)`, from `luajit -b`.
+    /// let bytes = b"\x1bLJ\x02\x0aL\x02\0\x04\0\x04\0\x0b\x36\0\0\0\x27\x01\x01\0\x12\x03\
+    ///     \x01\0\x39\x01\x02\x01\x42\x01\x02\x02\x38\0\x01\0\x27\x02\x03\0\x47\x03\
+    ///     \0\x02\x26\x02\x03\x02\x42\0\x02\x01\x4b\0\x01\0\x0aping\x20\x0crever\
+    ///     se\x0cetucexe\x07os\0";
+    /// let calls = luachunk::parse(bytes)?.detailed_calls()?;
+    /// let call = calls.iter().find(|call| call.callee().is_path(&["os", "execute"])).unwrap();
+    /// assert_eq!(call.text().to_string(), r#"os.execute("ping " .. ...)"#);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn detailed_calls(&self) -> Result<CallTable<'a>, UnknownOpcodes> {
+        self.call_table(true, false)
+    }
+
+    fn call_table(
+        &self,
+        is_detailed: bool,
+        is_careful: bool,
+    ) -> Result<CallTable<'a>, UnknownOpcodes> {
         if self.variant() == Variant::UnknownOpcodes {
             return Err(UnknownOpcodes);
         }
-        Ok(CallTable(walk::analyse(self)))
+        let (mut facts, trusts_g) = walk::walk(self, is_detailed, is_careful);
+        if is_detailed {
+            resolve::resolve(&mut facts, self, trusts_g);
+        }
+        Ok(CallTable(facts))
     }
 }
 
@@ -65,6 +98,14 @@ impl<'a> CallTable<'a> {
     pub fn iter(&self) -> Calls<'_, 'a> {
         let facts = &self.0;
         Calls { facts, functions: facts.functions.iter(), sites: 0..0, left: facts.sites.len() }
+    }
+
+    /// The call that the instruction at `pc` makes.
+    pub fn get(&self, function: FunctionId, pc: Pc) -> Option<Call<'_, 'a>> {
+        let part = self.0.functions.get(function.index())?;
+        let sites = &self.0.sites[part.start as usize..part.end as usize];
+        let rank = sites.binary_search_by_key(&pc, |site| site.pc).ok()?;
+        Some(Call::new(&self.0, part.start + rank as u32))
     }
 }
 
@@ -111,79 +152,3 @@ impl<'t, 'a> Iterator for Calls<'t, 'a> {
 
 impl ExactSizeIterator for Calls<'_, '_> {}
 impl FusedIterator for Calls<'_, '_> {}
-
-/// One call instruction. It prints like source, such as `os.execute("reboot")`, escaped and with
-/// long strings and lists cut short.
-#[derive(Clone, Copy)]
-pub struct Call<'t, 'a> {
-    facts: &'t Facts<'a>,
-    site: &'t Site,
-}
-
-impl<'t, 'a> Call<'t, 'a> {
-    #[inline]
-    fn new(facts: &'t Facts<'a>, index: u32) -> Self {
-        Self { facts, site: &facts.sites[index as usize] }
-    }
-
-    /// The function that makes the call.
-    pub fn function(self) -> FunctionId {
-        self.site.function
-    }
-
-    /// Where the call instruction stands.
-    pub fn pc(self) -> Pc {
-        self.site.pc
-    }
-
-    /// Its source line, unless the function is stripped.
-    pub fn line(self) -> Option<u32> {
-        self.site.line
-    }
-
-    /// What is called. It prints as the call's name, such as `os.execute` or `?:read`.
-    #[inline]
-    pub fn callee(self) -> Expression<'t, 'a> {
-        Expression { facts: self.facts, value: self.site.callee, is_method: self.site.is_method }
-    }
-
-    /// The arguments as the source gives them, so without the object of a method call.
-    #[inline]
-    pub fn arguments(self) -> Arguments<'t, 'a> {
-        let known = self.facts.arguments_of(self.site).iter();
-        Arguments { facts: self.facts, known, left: self.site.count.into() }
-    }
-
-    /// Whether it has the form `object:method()`.
-    pub fn is_method(self) -> bool {
-        self.site.is_method
-    }
-
-    /// Whether it is a tail call. Luau has none.
-    pub fn is_tail(self) -> bool {
-        self.site.is_tail
-    }
-
-    /// Whether the last argument is a call or `...`, and so stands for any number of values.
-    pub fn is_open(self) -> bool {
-        self.site.is_open
-    }
-}
-
-impl fmt::Debug for Call<'_, '_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "[{}:{}] {self}", self.function(), self.pc())
-    }
-}
-
-/// The arguments of a call.
-#[derive(Clone, Debug)]
-pub struct Arguments<'t, 'a> {
-    facts: &'t Facts<'a>,
-    known: core::slice::Iter<'t, Value>,
-    left: u32,
-}
-
-format_core::counted_iterator!(Arguments<'t, 'a>, Expression<'t, 'a>, |this| {
-    Some(Expression::new(this.facts, this.known.next().copied().unwrap_or(Value::UNKNOWN)))
-});

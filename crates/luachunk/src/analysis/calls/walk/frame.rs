@@ -1,0 +1,262 @@
+//! What the registers hold at one point of the walk.
+
+use alloc::vec::Vec;
+
+use format_core::opcode::Slot;
+
+use crate::analysis::calls::facts::Value;
+
+/// No function has more registers or upvalues.
+pub(super) const SLOTS: usize = 256;
+
+/// Registers are cleared and compared this many at a time, which takes few branches.
+pub(super) const BLOCK: usize = 8;
+pub(super) type Block = [u32; BLOCK];
+
+/// Set in a register whose variable some closure may share. Any call could assign such a variable,
+/// or read it, so a value stored there is not tracked and spoils what the closures captured.
+pub(super) const SHARED: u32 = 1 << 31;
+
+const UPVALUES: usize = Slot::UPVALUES as usize;
+const REGISTERS: usize = Slot::REGISTERS as usize;
+const CONSTANTS: usize = Slot::CONSTANTS as usize;
+
+/// A set of registers or upvalues.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct ByteSet([u64; 4]);
+
+impl ByteSet {
+    pub(super) const EMPTY: Self = Self([0; 4]);
+    pub(super) const FULL: Self = Self([u64::MAX; 4]);
+
+    #[inline]
+    pub(super) fn insert(&mut self, member: u32) {
+        if let Some(word) = self.0.get_mut(member as usize / 64) {
+            *word |= 1 << (member % 64);
+        }
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, member: u32) -> bool {
+        self.0.get(member as usize / 64).is_some_and(|word| word >> (member % 64) & 1 != 0)
+    }
+
+    pub(super) fn union(self, other: Self) -> Self {
+        Self(core::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+
+    #[inline]
+    pub(super) fn for_each_below(self, end: usize, mut visit: impl FnMut(usize)) {
+        for (first, mut word) in (0..end).step_by(64).zip(self.0) {
+            while word != 0 && first + (word.trailing_zeros() as usize) < end {
+                visit(first + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Frame {
+    /// The bits of a [`Value`] for each [`Slot`], and in registers perhaps [`SHARED`]. Upvalues and
+    /// registers that the function lacks are zero, but for the next register if it tracks `_ENV`.
+    slots: Vec<u32>,
+    upvalues: usize,
+    registers: usize,
+    blocks: usize,
+    /// Whole blocks can be cleared from any register on.
+    has_slack: bool,
+    /// The registers that were ever shared in this pass all lie below this.
+    shared_below: usize,
+    /// The variable that each shared register holds, as an index of `is_assigned`.
+    variables: [u32; SLOTS],
+    /// For each captured variable, whether it is assigned after its capture.
+    is_assigned: Vec<bool>,
+}
+
+impl Frame {
+    pub(super) fn new(most_constants: usize) -> Self {
+        let mut slots = Vec::with_capacity(CONSTANTS + most_constants);
+        slots.resize(CONSTANTS, 0);
+        slots[usize::from(Slot::GLOBALS)] = Value::ENVIRONMENT.0;
+        slots[usize::from(Slot::NIL)] = Value::NIL.0;
+        slots[usize::from(Slot::FALSE)] = Value::FALSE.0;
+        slots[usize::from(Slot::TRUE)] = Value::TRUE.0;
+        Self {
+            slots,
+            upvalues: 0,
+            registers: 0,
+            blocks: 0,
+            has_slack: false,
+            shared_below: 0,
+            variables: [0; SLOTS],
+            is_assigned: Vec::with_capacity(32),
+        }
+    }
+
+    pub(super) fn enter(&mut self, upvalues: &[Value], constants: impl Iterator<Item = Value>) {
+        let slots = &mut self.slots[UPVALUES..][..self.upvalues.max(upvalues.len())];
+        for (index, slot) in slots.iter_mut().enumerate() {
+            *slot = upvalues.get(index).map_or(0, |value| value.0);
+        }
+        self.upvalues = upvalues.len();
+        self.slots.truncate(CONSTANTS);
+        self.slots.extend(constants.map(|value| value.0));
+    }
+
+    /// Starts a pass.
+    pub(super) fn reset(&mut self, registers: usize, tracks_environment: bool) {
+        self.blocks_mut().iter_mut().for_each(|block| *block = [0; BLOCK]);
+        self.registers = registers.min(SLOTS - usize::from(tracks_environment));
+        self.blocks = (self.registers + usize::from(tracks_environment)).div_ceil(BLOCK);
+        self.has_slack = !tracks_environment && self.registers + BLOCK <= SLOTS;
+        if tracks_environment {
+            self.set_environment(Value::ENVIRONMENT);
+        }
+        if self.shared_below > 0 {
+            self.variables[..self.shared_below].fill(0);
+            self.shared_below = 0;
+        }
+        // Variable 0 is that of a register outside the frame.
+        self.is_assigned.clear();
+        self.is_assigned.push(true);
+    }
+
+    pub(super) fn registers(&self) -> u32 {
+        self.registers as u32
+    }
+
+    #[inline]
+    pub(super) fn blocks(&self) -> &[Block] {
+        self.slots[REGISTERS..][..self.blocks * BLOCK].as_chunks().0
+    }
+
+    #[inline]
+    pub(super) fn blocks_mut(&mut self) -> &mut [Block] {
+        self.slots[REGISTERS..][..self.blocks * BLOCK].as_chunks_mut().0
+    }
+
+    /// `_ENV`, where it is tracked.
+    pub(super) fn environment(&self) -> Value {
+        Value(self.slots[REGISTERS + self.registers])
+    }
+
+    pub(super) fn set_environment(&mut self, value: Value) {
+        self.slots[REGISTERS + self.registers] = value.0;
+    }
+
+    #[inline]
+    pub(super) fn slot(&self, index: u64) -> Value {
+        let slot = usize::try_from(index).ok().and_then(|index| self.slots.get(index));
+        Value(slot.map_or(0, |bits| bits & !SHARED))
+    }
+
+    #[inline]
+    pub(super) fn get(&self, register: u32) -> Value {
+        match register as usize {
+            register if register < self.registers => {
+                Value(self.slots[REGISTERS + register] & !SHARED)
+            }
+            _ => Value::UNKNOWN,
+        }
+    }
+
+    /// Four registers of a frame that does not track `_ENV`.
+    #[inline]
+    pub(super) fn four(&self, first: u32) -> Option<[Value; 4]> {
+        let four = self.slots[REGISTERS..CONSTANTS].get(first as usize..)?.first_chunk()?;
+        Some(four.map(|bits| Value(bits & !SHARED)))
+    }
+
+    pub(super) fn upvalue(&self, index: u32) -> Value {
+        Value(self.slots[UPVALUES..REGISTERS].get(index as usize).copied().unwrap_or(0))
+    }
+
+    pub(super) fn constant(&self, index: u32) -> Value {
+        self.slot(CONSTANTS as u64 + u64::from(index))
+    }
+
+    pub(super) fn set_constant(&mut self, index: usize, value: Value) {
+        self.slots[CONSTANTS + index] = value.0;
+    }
+
+    /// Fails on a register that is shared or outside the frame.
+    #[inline]
+    pub(super) fn try_set(&mut self, register: u32, value: Value) -> bool {
+        if (register as usize) < self.registers
+            && let Some(slot) = self.slots.get_mut(REGISTERS + register as usize)
+            && *slot & SHARED == 0
+        {
+            *slot = value.0;
+            return true;
+        }
+        false
+    }
+
+    /// Assigns a register of the frame, and with it any variable that closures share.
+    pub(super) fn lose(&mut self, register: u32) {
+        let slot = &mut self.slots[REGISTERS + register as usize];
+        *slot &= SHARED;
+        if *slot != 0 {
+            self.is_assigned[self.variables[register as usize] as usize] = true;
+        }
+    }
+
+    /// Loses the registers from `first` up.
+    #[inline]
+    pub(super) fn clobber(&mut self, first: u32) {
+        let mut next = first as usize;
+        if next < self.shared_below || !self.has_slack {
+            return self.clobber_each(first);
+        }
+        while next < self.registers {
+            self.slots[REGISTERS + next..][..BLOCK].fill(0);
+            next += BLOCK;
+        }
+    }
+
+    #[cold]
+    fn clobber_each(&mut self, first: u32) {
+        (first..self.registers()).for_each(|register| self.lose(register));
+    }
+
+    /// Forgets all registers, without taking that for an assignment.
+    pub(super) fn forget(&mut self) {
+        self.slots[REGISTERS..][..self.registers].iter_mut().for_each(|slot| *slot &= SHARED);
+    }
+
+    /// Marks `register` as shared, and gives its variable. It is a new variable unless the register
+    /// is shared already, on this path or `elsewhere`.
+    pub(super) fn share(&mut self, register: u32, elsewhere: impl FnOnce() -> bool) -> u32 {
+        let register = register as usize;
+        if register >= self.registers {
+            return 0;
+        }
+        let slot = &mut self.slots[REGISTERS + register];
+        if self.variables[register] == 0 || *slot & SHARED == 0 && !elsewhere() {
+            self.variables[register] = self.is_assigned.len() as u32;
+            self.is_assigned.push(false);
+        }
+        *slot |= SHARED;
+        self.shared_below = self.shared_below.max(register + 1);
+        self.variables[register]
+    }
+
+    /// Ends the sharing of the registers from `first` up: their closures keep the variables.
+    pub(super) fn close(&mut self, first: u32) {
+        let shared = self.slots[REGISTERS..].get_mut(first as usize..self.shared_below);
+        shared.unwrap_or_default().iter_mut().for_each(|slot| *slot &= !SHARED);
+    }
+
+    pub(super) fn is_assigned(&self, variable: u32) -> bool {
+        self.is_assigned[variable as usize]
+    }
+
+    /// The registers that this pass may have shared.
+    pub(super) fn ever_shared(&self) -> ByteSet {
+        let mut set = ByteSet::EMPTY;
+        let shared = (0..self.shared_below).filter(|&register| self.variables[register] != 0);
+        shared.for_each(|register| set.insert(register as u32));
+        set
+    }
+}

@@ -1,0 +1,170 @@
+//! The walk through a chunk, outermost function first, with the expression that each register holds.
+//!
+//! `quick` and `careful` are the two ways through a function. Both leave it to `effects` what an
+//! operation does, and to `paths` what happens where paths meet.
+
+mod capture;
+mod careful;
+mod detail;
+mod effects;
+mod frame;
+mod loops;
+mod paths;
+mod quick;
+mod sites;
+mod state;
+mod survey;
+mod tables;
+
+use alloc::vec::Vec;
+
+use super::facts::{Facts, Mark, NONE, Value};
+use crate::analysis::dialect::outermost_first;
+use crate::analysis::upvalues::environment;
+use crate::{Chunk, Constant, Format, Function};
+use frame::SLOTS;
+use state::Walk;
+use survey::{Survey, Words};
+
+/// Gives the facts, and whether the global `_G` is the table of globals in them.
+pub(super) fn walk<'a>(chunk: &Chunk<'a>, is_detailed: bool, mut exact: bool) -> (Facts<'a>, bool) {
+    let (mut words, mut trusts_g) = (Words::new(chunk), true);
+    loop {
+        let mut walk = Walk::new(chunk, Survey::new(chunk, exact, &mut words), is_detailed);
+        walk.trusts_g = trusts_g;
+        if walk.functions(exact, &mut words).is_none() {
+            exact = true;
+        } else if walk.assigns_g && trusts_g {
+            trusts_g = false;
+        } else {
+            return (walk.facts, trusts_g);
+        }
+    }
+}
+
+impl<'c, 'a> Walk<'c, 'a> {
+    /// Fails if a survey that is not `exact` turns out wrong.
+    fn functions(&mut self, exact: bool, words: &mut Words) -> Option<()> {
+        let main = self.chunk.main().id();
+        let mut tracked = NONE;
+        // If only the main function assigns `_ENV`, it is still good there until that happens.
+        match environment(self.chunk) {
+            Some(index) if !self.survey.assigned(main).contains(index) => {
+                self.upvalues.push(Value::ENVIRONMENT);
+            }
+            Some(index) if !self.survey.assigned_below(main).contains(index) => tracked = index,
+            _ => {}
+        }
+        self.bindings[main.index()].upvalues = Some(0..self.upvalues.len() as u32);
+        self.bindings[main.index()].is_live = true;
+        for function in outermost_first(self.chunk) {
+            self.tracked_upvalue = if function.id() == main { tracked } else { NONE };
+            self.enter(function);
+            let mark = self.facts.mark();
+            let can_be_quick = !exact && self.tracked_upvalue == NONE;
+            let assigns_g = self.assigns_g;
+            if can_be_quick && self.walk_quickly(words.load(function), &mark).is_some() {
+                self.finish_walk(&mark, &|pc| pc);
+            } else {
+                let program = function.program();
+                (exact || self.survey.confirms(function, &program)).then_some(())?;
+                self.facts.rewind(&mark);
+                self.assigns_g = assigns_g;
+                self.walk_carefully(&program);
+            }
+            let sites = mark.sites as u32..self.facts.sites.len() as u32;
+            if !sites.is_empty() {
+                self.add_lines(mark.sites);
+            }
+            self.facts.functions[function.id().index()] = sites;
+        }
+        Some(())
+    }
+
+    fn enter(&mut self, function: Function<'c, 'a>) {
+        (self.function, self.code) = (function, function.instructions());
+        self.prototypes.clear();
+        self.made.clear();
+        let first = self.facts.constants.len();
+        add_constants(function, &mut self.facts.constants);
+        self.constants = first..self.facts.constants.len();
+
+        let binding = &self.bindings[function.id().index()];
+        let own = binding.upvalues.clone().unwrap_or_default();
+        let upvalues = &self.upvalues[own.start as usize..own.end as usize];
+        self.is_dead = !binding.is_live;
+        if self.dialect.format == Format::LuaJit {
+            let objects = self.code.at(0).map_or(0, |it| it.number_constant(0) as usize);
+            let objects = first..self.constants.end.min(first + objects);
+            self.frame.enter(upvalues, objects.rev().map(Value::constant));
+        } else {
+            self.frame.enter(upvalues, self.constants.clone().map(Value::constant));
+        }
+        #[cfg(feature = "luau")]
+        if self.dialect.format == Format::Luau {
+            self.load_constants();
+        }
+        if self.facts.is_detailed {
+            self.add_parameters();
+        }
+        let room = (function.word_count() as usize).saturating_mul(4).saturating_add(SLOTS);
+        self.most_arguments =
+            self.facts.arguments.len().saturating_add(room).min(i32::MAX as usize);
+    }
+
+    /// Luau's loader looks up the imports and makes the closures, and any instruction can load one.
+    #[cfg(feature = "luau")]
+    fn load_constants(&mut self) {
+        for index in 0..self.constants.len() {
+            match self.facts.constants[self.constants.start + index] {
+                Constant::Import(import) => {
+                    let value = self.import_path(import.packed());
+                    self.frame.set_constant(index, value);
+                }
+                Constant::Function(id) if !self.is_dead => {
+                    if let Some(binding) = self.bindings.get_mut(id.index()) {
+                        binding.is_live = true;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Draws the conclusions from a pass that holds.
+    fn finish_walk(&mut self, mark: &Mark, pc_of: &dyn Fn(u32) -> u32) {
+        if self.facts.is_detailed {
+            self.finish_tables(mark);
+            self.name_locals(mark, pc_of);
+        }
+        if !self.made.is_empty() {
+            self.bind_closures();
+        }
+    }
+
+    /// Most formats store a line as a step from the one before, so all are decoded in one loop.
+    fn add_lines(&mut self, first_site: usize) {
+        let lines = self.function.lines();
+        let count = lines.len();
+        if count == 0 {
+            return;
+        }
+        if self.lines.len() < count {
+            self.lines.resize(count.next_power_of_two().max(256), 0);
+        }
+        let table = &mut self.lines[..count];
+        lines.fold(0, |pc, line| {
+            table[pc] = line;
+            pc + 1
+        });
+        for site in &mut self.facts.sites[first_site..] {
+            site.line = table.get(site.pc.index()).copied();
+        }
+    }
+}
+
+/// Each format gets a loop of its own.
+#[inline(never)]
+fn add_constants<'a>(function: Function<'_, 'a>, all: &mut Vec<Constant<'a>>) {
+    each_format!(function, Function, |own| own.constants().for_each(|it| all.push(it.into())));
+}
