@@ -44,8 +44,36 @@ impl fmt::Display for StringKind {
 impl<'a> Chunk<'a> {
     /// Every stored string once, in file order. It takes a pass over the chunk and allocates.
     pub fn strings(&self) -> Strings<'a> {
-        let mut found = Vec::new();
-        let mut add = |kind, text: Option<Str<'a>>| found.extend(text.map(|text| (kind, text)));
+        #[cfg(feature = "luau")]
+        #[allow(irrefutable_let_patterns)]
+        if let Self::Luau(chunk) = self {
+            return self.luau_strings(chunk);
+        }
+        let mut found = Vec::with_capacity(self.constant_count());
+        self.visit_strings(|kind, text| found.extend(text.map(|text| (kind, text))));
+        found.sort_by_key(|&(kind, text)| (text.offset(), kind));
+        found.dedup_by_key(|(_, text)| text.offset());
+        Strings(found.into_iter())
+    }
+
+    /// The table is in file order already, so each use only marks its string's offset.
+    #[cfg(feature = "luau")]
+    fn luau_strings(&self, chunk: &format_luau::Chunk<'a>) -> Strings<'a> {
+        let place = |text: Str<'_>| text.offset() - self.offset();
+        let mut kinds =
+            alloc::vec![StringKind::Unused; chunk.strings().last().map_or(0, place) + 1];
+        let mut mark = |kind: StringKind, text: Option<Str<'a>>| {
+            if let Some(known) = text.map(|text| &mut kinds[place(text)]) {
+                *known = kind.min(*known);
+            }
+        };
+        self.visit_strings(&mut mark);
+        chunk.userdata_types().for_each(|userdata| mark(StringKind::Debug, userdata.name()));
+        let found: Vec<_> = chunk.strings().map(|text| (kinds[place(text)], text)).collect();
+        Strings(found.into_iter())
+    }
+
+    fn visit_strings(&self, mut add: impl FnMut(StringKind, Option<Str<'a>>)) {
         for function in self.functions() {
             add(StringKind::Source, function.source());
             function.constants().for_each(|constant| match constant {
@@ -61,15 +89,6 @@ impl<'a> Chunk<'a> {
             function.locals().for_each(|local| add(StringKind::Debug, local.stored_name()));
             function.upvalue_names().for_each(|name| add(StringKind::Debug, name));
         }
-        #[cfg(feature = "luau")]
-        #[allow(irrefutable_let_patterns)]
-        if let Self::Luau(chunk) = self {
-            chunk.userdata_types().for_each(|userdata| add(StringKind::Debug, userdata.name()));
-            chunk.strings().for_each(|text| add(StringKind::Unused, Some(text)));
-        }
-        found.sort_by_key(|&(kind, text)| (text.offset(), kind));
-        found.dedup_by_key(|(_, text)| text.offset());
-        Strings(found.into_iter())
     }
 }
 
