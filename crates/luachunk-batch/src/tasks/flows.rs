@@ -1,1 +1,0 @@
-//! The ways from a source to a sink, across all the chunks of a batch.
