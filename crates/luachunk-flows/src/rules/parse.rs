@@ -146,6 +146,15 @@ fn declare(value: &Value<'_>, names: &mut Vec<String>) -> Result<RuleId, Mistake
     else {
         return Err((value.span.start, "a rule's name is one word, such as \"shell\"".into()));
     };
+    // A near miss would be a new rule, for which none of the old one's sanitisers hold.
+    let is_near =
+        |known: &&String| *known != name && known.eq_ignore_ascii_case(name.trim_end_matches('.'));
+    if let Some(known) = names.iter().find(is_near) {
+        return Err((
+            value.span.start,
+            format!("write {known:?} for that rule, or choose another name"),
+        ));
+    }
     let id = names.iter().position(|known| known == name).unwrap_or_else(|| {
         names.push(name.into());
         names.len() - 1

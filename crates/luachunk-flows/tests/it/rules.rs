@@ -86,6 +86,7 @@ fn a_mistake_names_its_line() {
         ("[[sink]]\nrule = 'new'\ncall = 'a'\n\n[[sink]]\ncall = 'b'", 5, "needs a `rule`"),
         ("\n[[source]]\n", 2, "needs a `call`"),
         ("[[sink]]\nrule = 'a b'\ncall = 'a'", 2, "one word"),
+        ("[[sink]]\nrule = 'Shell'\ncall = 'a'", 2, "write \"shell\""),
         ("[[sink]]\nrule = 'a'\ncall = 'a'\nargs = 1", 4, "unknown key \"args\""),
         ("[[sink]]\nrule = 'a'\ncall = 'a'\nargument = 0", 4, "from 1"),
         ("[[source]]\ncall = [\n'a',\n'b..c',\n]", 4, "\"b..c\""),
