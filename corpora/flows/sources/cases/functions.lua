@@ -95,6 +95,21 @@ function M.returned()
   os.execute(collect())
 end
 
+local function runner()
+  local command
+  return {
+    set = function(text) command = text end,
+    run = function() os.execute(command) end,
+  }
+end
+
+function M.siblings()
+  local object = runner()
+  object.set(get("private")) -- FLOW
+  object.run()
+  require("vendor.loaded").run(get("package.loaded")) -- FLOW
+end
+
 function M.scopes()
   local show
   do

@@ -57,6 +57,7 @@ function M.numbers()
   os.execute("a" .. -get("minus")) -- SAFE
   os.execute("a" .. get("remainder") % 10) -- SAFE
   os.execute("a" .. 100 % get("divisor")) -- SAFE
+  os.execute("a" .. tonumber(M.size) % get("both numbers")) -- SAFE
   os.execute("a" .. #get("length")) -- SAFE
   os.execute("a" .. get("len"):len()) -- SAFE
   os.execute("a" .. math.floor(get("floor"))) -- SAFE

@@ -115,6 +115,20 @@ impl Linker<'_> {
         }
     }
 
+    /// `package.loaded[...] = M` in a main function is as good as `return M`.
+    pub(super) fn export_if_loaded(&mut self, table: Var, value: Var) {
+        let Origin::Loaded { table: package, key: Key::Name(field) } = self.code.origin(table)
+        else {
+            return;
+        };
+        let body = self.code.body(self.code.body_of(table));
+        let is_package =
+            self.code.global_name(package).is_some_and(|it| self.symbols.text(it) == b"package");
+        if body.is_main && is_package && self.symbols.text(field) == b"loaded" {
+            self.objects.copy(value, self.code.value(body.results, 0));
+        }
+    }
+
     /// Deals with a call once all that it can call is known.
     pub(super) fn settle(&mut self, site: Site) {
         let entries = self.method_entries(site);

@@ -209,7 +209,8 @@ impl Linker<'_> {
                 self.objects.watch(table, Use::Load { to, key, point })
             }
             Action::Store { table, key, value } => {
-                self.objects.watch(table, Use::Store { key, value })
+                self.export_if_loaded(table, value);
+                self.objects.watch(table, Use::Store { key, value });
             }
             Action::Adopt { table } => {
                 let globals = self.globals(self.code.unit_at(point));

@@ -15,7 +15,11 @@ impl Lowering<'_, '_, '_> {
         match condition {
             Condition::Truthy if !holds => value = self.narrow(left, Var::NIL),
             Condition::Truthy if value == Var::NIL => return false,
-            Condition::Truthy => self.passed_tonumber(value),
+            Condition::Truthy => {
+                if let Some((test, from)) = self.tonumber_call(value) {
+                    self.rule_out_text(from, test);
+                }
+            }
             Condition::Equal if holds => {
                 let other = self.value(right);
                 self.equals(left, value, other);
@@ -49,16 +53,11 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    fn passed_tonumber(&mut self, result: Var) {
-        let Some(&(test, from)) = self.unary_calls.get(&result) else { return };
-        if self
-            .shared
-            .code
-            .global_name(test)
-            .is_some_and(|it| self.shared.symbols.text(it) == b"tonumber")
-        {
-            self.rule_out_text(from, test);
-        }
+    /// The callee and its argument, if this is the result of `tonumber`.
+    pub(super) fn tonumber_call(&self, result: Var) -> Option<(Var, Var)> {
+        let call = *self.unary_calls.get(&result)?;
+        (self.shared.symbols.text(self.shared.code.global_name(call.0)?) == b"tonumber")
+            .then_some(call)
     }
 
     fn rule_out_text(&mut self, from: Var, test: Var) {

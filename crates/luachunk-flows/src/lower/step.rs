@@ -133,7 +133,9 @@ impl Lowering<'_, '_, '_> {
             }
             BinaryOp::Or => self.merge(left, right),
             // LuCI makes `%` on a string mean `string.format`.
-            BinaryOp::Modulo if !self.shared.code.is_number(left) => {
+            BinaryOp::Modulo
+                if !self.shared.code.is_number(left) && self.tonumber_call(left).is_none() =>
+            {
                 let to = self.variable(Origin::Computed);
                 self.emit(Action::Modulo { to, left, right });
                 to

@@ -115,6 +115,32 @@ impl Tracer<'_> {
         let writer = self.code.body_of(fact.var);
         if !self.is_undone(fact) {
             self.publish_in(node, self.linked.objects.of(fact.var), fact.path, writer);
+            if !matches!(self.code.origin(fact.var), Origin::Table | Origin::Cell) {
+                self.publish_upvalue(node, fact);
+            }
+        }
+    }
+
+    /// A closure that was made elsewhere has assigned to an upvalue. Which others share that very
+    /// cell is not known, so all learn of it that were made by the same code.
+    fn publish_upvalue(&mut self, node: NodeId, fact: Fact) {
+        let mut path = fact.path;
+        for _ in 1..fact.assigned_depth {
+            let Some((key, rest)) = self.paths.split(path) else { return };
+            path = rest;
+            let Key::Upvalue(writer, _) = key else { continue };
+            let objects = &self.linked.objects;
+            for &closure in objects.of(self.code.body(writer).running) {
+                for &object in objects.in_field(closure, key) {
+                    if self.spend(writer, 1) {
+                        self.graph.connect(
+                            node,
+                            Node::Shared { object, path, writer },
+                            Label::Silent,
+                        );
+                    }
+                }
+            }
         }
     }
 

@@ -43,7 +43,7 @@ impl Fact {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     Held(Fact),
-    /// A static object has text that `writer` put there, for any function to find.
+    /// A static object or a cell has text that `writer` put there, for any function to find.
     Shared {
         object: Var,
         path: Path,

@@ -40,7 +40,7 @@ pub(super) struct Index {
     pub(super) callers: Groups,
     pub(super) invocations: Groups,
     pub(super) closures: Groups,
-    /// The variables that can hold each static object, without being given it by a caller.
+    /// The variables that can hold each static object or captured cell, without being given it by a caller.
     pub(super) holders: Groups,
     /// The same for a table of globals, by the global.
     pub(super) global_holders: HashMap<(Var, Key), Vec<Var>>,
@@ -99,6 +99,9 @@ impl Index {
                     objects.for_each(|&it| {
                         global_holders.entry((it, Key::Name(name))).or_default().push(var)
                     });
+                }
+                Origin::Loaded { key: Key::Upvalue(..), .. } => {
+                    holders.extend(linked.objects.of(var).iter().map(|cell| (cell.0, var.0)))
                 }
                 Origin::Parameter(_) | Origin::Merged | Origin::Running => {}
                 _ => holders.extend(objects.map(|object| (object.0, var.0))),
