@@ -43,6 +43,9 @@ pub trait Sink {
     /// Says how each word of the function runs, unless its code is sound. `words` comes empty.
     fn survey(&mut self, function: FunctionId, words: &mut Vec<Word>);
 
+    /// What the function is called, in printable ASCII, if notes are wanted.
+    fn name(&self, function: FunctionId) -> Option<&str>;
+
     /// Writes a note of one line. Within a function, instructions come in order.
     fn note(
         &mut self,
@@ -119,6 +122,14 @@ impl<'p> Printer<'p> {
         if !bounds.words.is_empty() {
             bounds.load(&code, constants);
         }
+    }
+
+    /// Adds the function's name as a note, to the first line of its heading.
+    pub fn name(&mut self, function: FunctionId) -> &mut Text {
+        if let Some(name) = self.sink.name(function) {
+            self.text.plain().str("  ").paint(Paint::Note).str("-- ").str(name);
+        }
+        &mut self.text
     }
 
     /// Ends an instruction's line, after marking its bad operands and adding its note.

@@ -49,7 +49,9 @@ impl Lookup {
         let far = if spec.bits.flip == 0 { 0 } else { Entry::FAR };
         let (constant, register) = (Entry::not(spec.wants) | far, Entry::HEIGHT);
         let (offset, test) = match spec.role {
-            Role::Literal | Role::Jump | Role::JumpBack if matches!(spec.domain, Domain::Any) => {
+            Role::Literal | Role::Jump | Role::JumpBack | Role::JumpPast
+                if matches!(spec.domain, Domain::Any) =>
+            {
                 return Some(Self::NONE);
             }
             Role::Literal => (0, Entry::outside(spec.domain)),
@@ -65,21 +67,22 @@ impl Lookup {
         Some(Self { mask: spec.bits.mask, test, offset, shift: spec.bits.shift })
     }
 
-    /// The same operand, taken for a constant.
-    pub(super) const fn as_constant(self) -> Self {
-        Self { offset: Entry::FIRST_CONSTANT as u32, ..self }
+    /// The field alone, in the first word.
+    #[inline]
+    pub fn field(&self, word: u32) -> u32 {
+        word.wrapping_shr(self.shift.into()) & self.mask
     }
 
     /// For an operand in the first word.
     #[inline]
     pub fn short_value(&self, word: u32) -> u32 {
-        (word.wrapping_shr(self.shift.into()) & self.mask).wrapping_add(self.offset)
+        self.field(word).wrapping_add(self.offset)
     }
 
     /// `bits` is the instruction's word, with the next above it.
     #[inline]
-    pub fn value(&self, bits: u64) -> u32 {
-        (bits.wrapping_shr(self.shift.into()) as u32 & self.mask).saturating_add(self.offset)
+    pub fn value(&self, bits: u64) -> u64 {
+        (bits.wrapping_shr(self.shift.into()) & u64::from(self.mask)) + u64::from(self.offset)
     }
 }
 

@@ -182,7 +182,7 @@ impl OpInfo {
     }
 
     pub const fn with_captures(self) -> Self {
-        Self { captures_follow: true, ..self }
+        Self { captures_follow: true, ..self }.shaped(Shape::Closure)
     }
 
     pub const fn serving(self, serves: Follower) -> Self {
@@ -202,6 +202,11 @@ impl OpInfo {
     pub const fn doing(self, access: Access) -> Self {
         let shape = if matches!(access, Access::Set(_)) { Shape::Store } else { Shape::Assign };
         Self { effect: Effect::doing(&self, access), ..self.shaped(shape) }
+    }
+
+    /// After `shaped`: a count of 0 is not an open run, since other opcodes take those.
+    pub const fn never_open(self) -> Self {
+        Self { check: Check { can_be_open: false, ..self.check }, ..self }
     }
 
     /// Compilers leave something in `field`, which the virtual machine ignores.

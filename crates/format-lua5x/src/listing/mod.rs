@@ -63,8 +63,9 @@ fn heading(printer: &mut Printer<'_>, function: Function<'_, '_>) -> Listed {
     if function.chunk.version() <= Version::Lua51 {
         text.str(", ").unsigned(function.code().len() as u64).str(" bytes");
     }
-    text.str(" at ").address(function.offset()).str(")").plain().str("\n");
+    text.str(" at ").address(function.offset()).str(")");
 
+    let text = printer.name(function.id()).plain().str("\n");
     text.parameters(function.parameter_count(), function.is_vararg());
     for (count, noun) in [
         (function.frame_size() as usize, "slot"),

@@ -2,8 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT as NO, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role,
-    Shape, Wants, WordFormat,
+    ABSENT as NO, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec,
+    Partner, Role, Shape, Wants, WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Source::{Boolean, Constant, Globals, Register, Upvalue};
@@ -93,13 +93,13 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([NO, 26, 27, 34], "TEST", &[ra, flag_c], |i| Self::test(i, i.a())).followed_by(Follower::Jump).shaped(tests),
             Self::op([NO, 27, 28, 35], "TESTSET", &[ra, rb, flag_c], |i| Self::test(i, i.b())).followed_by(Follower::Jump).shaped(copies),
             Self::op([25, 28, 29, 36], "CALL", &[ra, nb, nc], call).shaped(calls),
-            Self::op([26, 29, 30, 37], "TAILCALL", &[ra, nb, nc], |i| tail_call(i, true)),
+            Self::op([26, 29, 30, 37], "TAILCALL", &[ra, nb, nc], |i| tail_call(i, true)).shaped(Shape::TailCall { arguments: Number::of(b), shift: Number::ZERO, gap: 1 }),
             Self::op([27, 30, 31, 38], "RETURN", &[a.base(), nb], return_values).returning().shaped(returns),
             Self::op([28, 31, 32, 39], "FORLOOP", &[ra, jump], |i| Operation::ForLoop { state: Self::numeric_loop(i), target: Self::target(i) }).shaped(Shape::Loop { registers: 4 }),
-            Self::op([NO, 32, 33, 40], "FORPREP", &[ra, jump], |i| Operation::ForEnter { state: Self::numeric_loop(i), target: Self::target(i) }),
+            Self::op([NO, 32, 33, 40], "FORPREP", &[ra, jump], |i| Operation::ForEnter { state: Self::numeric_loop(i), target: Self::target(i) }).shaped(Shape::Enter { reads: 3, sets: 4, below: 0, always: true, partner: Partner::Numeric }),
             Self::op([30, NO, NO, NO], "TFORPREP", &[ra, jump], |i| Operation::IterateEnter { first: i.a(), count: 2, target: Self::target(i) }),
             Self::op([29, 33, NO, NO], "TFORLOOP", &[ra, nc], Self::iterate).followed_by(Follower::Jump),
-            Self::op([NO, NO, 34, 41], "TFORCALL", &[ra, nc], |i| Operation::IterateCall(Iteration::packed(i.a(), i.c()))).followed_by(Follower::IterateLoop),
+            Self::op([NO, NO, 34, 41], "TFORCALL", &[ra, nc], |i| Operation::IterateCall(Iteration::packed(i.a(), i.c()))).followed_by(Follower::IterateLoop).shaped(Shape::Iterate { below: 0, reads: 3, first: 3, results: Number::of(c), next: 2 }),
             Self::op([NO, NO, 35, 42], "TFORLOOP", &[ra, jump], |i| Operation::IterateLoop { value: i.a() + 1, control: i.a(), target: Self::target(i) }).serving(Follower::IterateLoop).shaped(Shape::Loop { registers: 2 }),
             Self::op([31, NO, NO, NO], "SETLIST", &[ra, Self::BX.literal()], |i| set_list(i, Count::Fixed(i.field(Self::BX) % 32 + 1), i.field(Self::BX) & !31)),
             Self::op([32, NO, NO, NO], "SETLISTO", &[ra, Self::BX.literal()], |i| set_list(i, Count::Open, i.field(Self::BX) & !31)),

@@ -2,8 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Role, Shape,
-    Slot, Wants, WordFormat,
+    ABSENT, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Partner,
+    Role, Shape, Slot, Wants, WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
@@ -129,15 +129,15 @@ impl<const MINOR: usize> Modern<MINOR> {
             skip(66, "TEST", &[ra, k], |i| test(i, i.a(), i.field(K))),
             skip(67, "TESTSET", &[ra, rb, k], |i| test(i, i.b(), i.field(K))).shaped(Shape::Test { copies: true }),
             op(68, "CALL", &[ra, nb, nc], call).shaped(calls),
-            op(69, "TAILCALL", &[ra, nb, nc, k], |i| tail_call(i, false)),
+            op(69, "TAILCALL", &[ra, nb, nc, k], |i| tail_call(i, false)).shaped(Shape::TailCall { arguments: Number::of(B), shift: Number::of(C), gap: 1 }),
             op(70, "RETURN", &[A.base(), nb, nc, k], return_values).returning().shaped(Shape::Return { count: Number::of(B), shift: Number::of(C) }),
             // These two keep the A and B of a RETURN, which the compiler may yet turn them into.
             op(71, "RETURN0", &[], |_| Operation::Return { first: 0, count: Count::Fixed(0) }).ignoring(A).ignoring(B).returning().shaped(short_return(0)),
             op(72, "RETURN1", &[ra], |i| Operation::Return { first: i.a(), count: Count::Fixed(1) }).ignoring(B).returning().shaped(short_return(1)),
             op(73, "FORLOOP", &[ra, BX.role(Role::JumpBack)], Self::for_loop).shaped(Shape::Loop { registers: Self::pick(4, 3) as u32 }),
-            op(74, "FORPREP", &[ra, BX.role(Role::JumpPast)], Self::for_check),
-            op(75, "TFORPREP", &[ra, BX.jump()], |i| Operation::IterateEnter { first: i.a(), count: 4, target: i.relative(i.signed(BX)) }),
-            op(76, "TFORCALL", &[ra, nc], |i| Operation::IterateCall(Self::iteration(i))).followed_by(Follower::IterateLoop),
+            op(74, "FORPREP", &[ra, BX.role(Role::JumpPast)], Self::for_check).shaped(Shape::Enter { reads: 3, sets: Self::pick(4, 3), below: 0, always: false, partner: Partner::Numeric }),
+            op(75, "TFORPREP", &[ra, BX.jump()], |i| Operation::IterateEnter { first: i.a(), count: 4, target: i.relative(i.signed(BX)) }).shaped(Shape::Enter { reads: 4, sets: 4, below: 0, always: true, partner: Partner::Iterator }),
+            op(76, "TFORCALL", &[ra, nc], |i| Operation::IterateCall(Self::iteration(i))).followed_by(Follower::IterateLoop).shaped(Shape::Iterate { below: 0, reads: Self::pick(3, 4), first: Self::pick(4, 3), results: Number::of(C), next: 0 }),
             op(77, "TFORLOOP", &[ra, BX.role(Role::JumpBack)], Self::iterate_loop).serving(Follower::IterateLoop).shaped(Shape::Loop { registers: Self::pick(5, 4) as u32 }),
             op(78, "SETLIST", sizes, Self::set_list).with_extra_arg_if(K, 1).shaped(Shape::List { first: Number::always(1), count: Number::of(Self::VB), from_a: true }),
             op(79, "CLOSURE", &[ra, BX.role(Role::Child)], |i| closure(i, i.field(BX))).shaped(assign),

@@ -45,6 +45,7 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
         let text = printer.text.paint(Paint::Heading).str("-- BYTECODE -- ");
         let last_line = function.last_line_defined().unwrap_or(0);
         name.locate(text, function).str("-").int(last_line as i32);
+        printer.name(function.id());
         printer.end_line()?;
         if printer.style.full {
             tables::summary(printer, function)?;

@@ -4,7 +4,7 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    Access, Bits, Domain, Follower, Number, OpInfo, OperandSpec, Role, Shape, Wants,
+    Access, Bits, Domain, Follower, Number, OpInfo, OperandSpec, Partner, Role, Shape, Wants,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Less, LessOrEqual};
@@ -53,6 +53,17 @@ const fn assign(number: u8, name: &'static str, operands: &[OperandSpec], does: 
 
 const fn store(number: u8, name: &'static str, operands: &[OperandSpec], does: Does) -> OpInfo {
     op(number, name, operands, does).shaped(Shape::Store)
+}
+
+const ITERATES: Shape =
+    Shape::Iterate { below: 3, reads: 3, first: 3, results: Number::of(B.biased("B", 1)), next: 0 };
+
+const fn calls<const SLOTS: u32>(arguments: Number) -> Shape {
+    Shape::Call { arguments, results: Number::of(B), gap: SLOTS as u8 }
+}
+
+const fn tail_calls<const SLOTS: u32>(arguments: Number) -> Shape {
+    Shape::TailCall { arguments, shift: Number::ZERO, gap: SLOTS as u8 }
 }
 
 /// A return of `count` values, whose D must say the same.
@@ -175,26 +186,43 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             index: number(i, D),
         }),
         store(64, "TSETR", &[RA, RB, RC], |i| set(i, Source::Opaque(i.c()))).since(2),
-        op(65, "CALLM", &[RA, LB, LC], |i| call::<SLOTS>(i, Count::Open)),
-        op(66, "CALL", &[RA, LB, LC], |i| call::<SLOTS>(i, fixed(i.c()))).shaped(Shape::Call {
-            arguments: Number::of(C),
-            results: Number::of(B),
-            gap: SLOTS as u8,
-        }),
-        op(67, "CALLMT", &[RA, LD], |i| tail_call::<SLOTS>(i, Count::Open)).returning(),
-        op(68, "CALLT", &[RA, LD], |i| tail_call::<SLOTS>(i, fixed(i.field(D)))).returning(),
-        op(69, "ITERC", &[RA, LB, LC], iterate_call).followed_by(Follower::IterateLoop),
-        op(70, "ITERN", &[RA, LB, LC], iterate_call).followed_by(Follower::IterateLoop),
+        op(65, "CALLM", &[RA, LB, LC], |i| call::<SLOTS>(i, Count::Open))
+            .shaped(calls::<SLOTS>(Number::ZERO)),
+        op(66, "CALL", &[RA, LB, LC], |i| call::<SLOTS>(i, fixed(i.c())))
+            .shaped(calls::<SLOTS>(Number::of(C)))
+            .never_open(),
+        op(67, "CALLMT", &[RA, LD], |i| tail_call::<SLOTS>(i, Count::Open))
+            .returning()
+            .shaped(tail_calls::<SLOTS>(Number::ZERO)),
+        op(68, "CALLT", &[RA, LD], |i| tail_call::<SLOTS>(i, fixed(i.field(D))))
+            .returning()
+            .shaped(tail_calls::<SLOTS>(Number::of(D)))
+            .never_open(),
+        op(69, "ITERC", &[RA, LB, LC], iterate_call)
+            .followed_by(Follower::IterateLoop)
+            .shaped(ITERATES),
+        op(70, "ITERN", &[RA, LB, LC], iterate_call)
+            .followed_by(Follower::IterateLoop)
+            .shaped(ITERATES),
         op(71, "VARG", &[BASE, LB, LC], |i| Varargs {
             first: i.a(),
             count: Count::plus_one(i.b()),
             table: None,
         }),
-        op(72, "ISNEXT", &[RA, JUMP], iterate_enter),
-        op(73, "RETM", &[BASE, LD], |i| return_values(i, Count::Open)).returning(),
+        op(72, "ISNEXT", &[RA, JUMP], iterate_enter).shaped(Shape::Enter {
+            reads: 3,
+            sets: 3,
+            below: 3,
+            always: true,
+            partner: Partner::Iterator,
+        }),
+        op(73, "RETM", &[BASE, LD], |i| return_values(i, Count::Open))
+            .returning()
+            .shaped(Shape::Return { count: Number::ZERO, shift: Number::ZERO }),
         op(74, "RET", &[BASE, LD], |i| return_values(i, fixed(i.field(D))))
             .returning()
-            .shaped(Shape::Return { count: Number::of(D), shift: Number::ZERO }),
+            .shaped(Shape::Return { count: Number::of(D), shift: Number::ZERO })
+            .never_open(),
         // The caller of these two gets as many values as D says, too.
         op(75, "RET0", &[BASE, LD], |i| return_values(i, fixed(i.field(D))))
             .returning()
@@ -202,12 +230,20 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
         op(76, "RET1", &[RA, LD], |i| return_values(i, fixed(i.field(D))))
             .returning()
             .shaped(short_return(1)),
-        op(77, "FORI", &[RA, JUMP], for_check),
+        op(77, "FORI", &[RA, JUMP], for_check).shaped(Shape::Enter {
+            reads: 3,
+            sets: 4,
+            below: 0,
+            always: false,
+            partner: Partner::Numeric,
+        }),
         op(78, "JFORI", &[RA, JUMP], for_check).only_at_runtime(),
         op(79, "FORL", &[RA, JUMP], for_loop).shaped(Shape::Loop { registers: 4 }),
         op(80, "IFORL", &[RA, JUMP], for_loop).only_at_runtime(),
         op(81, "JFORL", &[RA, LD], enter_trace).only_at_runtime(),
-        op(82, "ITERL", &[RA, JUMP], iterate_loop).serving(Follower::IterateLoop),
+        op(82, "ITERL", &[RA, JUMP], iterate_loop)
+            .serving(Follower::IterateLoop)
+            .shaped(Shape::Loop { registers: 1 }),
         op(83, "IITERL", &[RA, JUMP], iterate_loop).only_at_runtime(),
         op(84, "JITERL", &[RA, LD], enter_trace).only_at_runtime(),
         op(85, "LOOP", &[BASE, JUMP], |_| Nothing),

@@ -46,6 +46,7 @@ fn list(chunk: &Chunk<'_>, printer: &mut Printer<'_>) -> Listed {
         let name = function.name().map(Str::as_bytes).filter(|name| !name.is_empty());
         let text = printer.text.paint(Paint::Heading).str("Function ").int(function.id().get());
         text.str(" (").name(name.unwrap_or(b"??")).str("):");
+        printer.name(function.id());
         printer.end_line()?;
         if printer.style.full {
             lines.clear();

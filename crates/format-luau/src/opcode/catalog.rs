@@ -2,7 +2,7 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    Access, Domain, Follower, Number, OpInfo, OperandSpec, Role, Shape, Slot, Wants,
+    Access, Domain, Follower, Number, OpInfo, OperandSpec, Partner, Role, Shape, Slot, Wants,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, IsFunction, Less, LessOrEqual};
@@ -44,6 +44,19 @@ const LIST: Shape =
     Shape::List { first: Number::of(B), count: Number::of(C.biased("C", 1)), from_a: false };
 const CALL: Shape = Shape::Call { arguments: Number::of(B), results: Number::of(C), gap: 1 };
 const RETURN: Shape = Shape::Return { count: Number::of(B), shift: Number::ZERO };
+
+/// Its count is in the low byte of its second word.
+const ITERATE: Shape = Shape::Iterate {
+    below: 0,
+    reads: 3,
+    first: 3,
+    results: Number::of(Bits::new("", 0, 8)),
+    next: 0,
+};
+
+const fn enter(always: bool) -> Shape {
+    Shape::Enter { reads: 3, sets: 3, below: 0, always, partner: Partner::Any }
+}
 
 type Decode = fn(&Instruction) -> Operation;
 
@@ -123,16 +136,16 @@ pub(super) static OPCODES: &[OpInfo] = &[
         |i| Operation::NewTable { to: i.field(A), template: Some(index(i, D)) }).shaped(ASSIGN),
     aux(55, "SETLIST", &[RA, B.base(), C.literal(), AUX.literal()], set_list).shaped(LIST),
     op(56, "FORNPREP", &[RA, JD],
-        |i| Operation::ForCheck { state: numeric_loop(i), target: target(i, D) }),
+        |i| Operation::ForCheck { state: numeric_loop(i), target: target(i, D) }).shaped(enter(false)),
     op(57, "FORNLOOP", &[RA, JD],
         |i| Operation::ForLoop { state: numeric_loop(i), target: target(i, D) }).shaped(Shape::Loop { registers: 3 }),
     aux(58, "FORGLOOP", &[RA, JD, AUX_A.literal(), AUX_IPAIRS.literal()],
-        |i| iterate(i, i.field(AUX_A))),
-    op(59, "FORGPREP_INEXT", &[RA, JD], iterate_enter),
+        |i| iterate(i, i.field(AUX_A))).shaped(ITERATE),
+    op(59, "FORGPREP_INEXT", &[RA, JD], iterate_enter).shaped(enter(true)),
     op(60, "FORGLOOP_INEXT", &[RA, JD], |i| iterate(i, 2)).until(5),
     aux(60, "FASTCALL3", &[BUILTIN, RB, TO_CALL, AUX_A.register(), AUX_B.register()],
         |i| fast_call(i, [B, AUX_A, AUX_B].map(|field| register(i, field)))).since(6),
-    op(61, "FORGPREP_NEXT", &[RA, JD], iterate_enter),
+    op(61, "FORGPREP_NEXT", &[RA, JD], iterate_enter).shaped(enter(true)),
     op(62, "FORGLOOP_NEXT", &[RA, JD], |i| iterate(i, 2)).until(3),
     op(62, "NATIVECALL", &[], |_| Operation::Nothing).only_at_runtime().since(4),
     op(63, "GETVARARGS", &[A.base(), B.literal()],
@@ -157,7 +170,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
         |i| fast_call(i, [register(i, B), constant(i, AUX), Nil])),
 
     // Compilers wrote these one version before the one that announces them.
-    op(76, "FORGPREP", &[RA, JD], iterate_enter).since(2),
+    op(76, "FORGPREP", &[RA, JD], iterate_enter).since(2).shaped(enter(true)),
     aux(77, "JUMPXEQKNIL", &[RA, JD, NOT], |i| equals(i, Nil)).since(2).shaped(BRANCH),
     aux(78, "JUMPXEQKB", &[RA, JD, AUX_KB.literal(), NOT],
         |i| equals(i, Boolean(i.field(AUX_KB) != 0))).since(2).shaped(BRANCH),

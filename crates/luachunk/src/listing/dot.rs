@@ -84,7 +84,9 @@ impl<'c, 'a> Drawing<'c, 'a> {
         } else if function.line_defined() > 0 {
             self.text.str(", line ").int(function.line_defined());
         }
-        if let Some(name) = function.name() {
+        if let Some(name) = self.explainer.names.get(function.id()) {
+            self.text.str(": ").str(name);
+        } else if let Some(name) = function.name() {
             self.text.str(": ").name(&name);
         }
         f.write_str("    label=\"")?;

@@ -69,7 +69,8 @@ impl<'c> Listing<'c, '_> {
         self
     }
 
-    /// Adds pseudo-code to each instruction, with names and constants filled in.
+    /// Adds pseudo-code to each instruction, with names and constants filled in, and to each
+    /// function its [name](Chunk::function_names).
     pub fn with_explanations(mut self, explain: bool) -> Self {
         self.style.notes = explain;
         self
@@ -156,6 +157,10 @@ impl Sink for Output<'_, '_, '_> {
         {
             survey::survey(function, &program, words);
         }
+    }
+
+    fn name(&self, function: FunctionId) -> Option<&str> {
+        self.explainer.as_ref()?.names.get(function)
     }
 
     fn note(

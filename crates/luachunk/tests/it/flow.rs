@@ -90,3 +90,16 @@ fn blocks_cover_the_code_and_edges_go_both_ways() {
         }
     }
 }
+
+#[test]
+fn explained_listings_and_graphs_name_stripped_functions() {
+    let child = Proto::new("RETURN 0 1", &[]);
+    let main = Proto::new("CLOSURE 0 0; SETTABUP 0 256 0; RETURN 0 1", &["handler"]);
+    let bytes = Proto { children: vec![child], ..main }.lua53();
+    let chunk = luachunk::parse(&bytes).unwrap();
+    let explained = chunk.listing().with_explanations(true).to_string();
+    assert!(explained.contains("R0 = function 1 (handler)"), "{explained}");
+    assert_eq!(explained.matches(")  -- handler\n").count(), 1, "{explained}");
+    assert!(!chunk.listing().to_string().contains("-- handler"));
+    assert!(chunk.dot().unwrap().to_string().contains("label=\"function 1: handler\""));
+}

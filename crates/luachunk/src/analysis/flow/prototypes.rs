@@ -22,12 +22,6 @@ impl<'c, 'a> Prototypes<'c, 'a> {
         self.has_constants = false;
     }
 
-    /// For a caller that decodes the constants anyway, and must then note every function.
-    pub(in crate::analysis) fn note_constant(&mut self, index: u32, function: FunctionId) {
-        self.constants.push((index, function));
-        self.has_constants = true;
-    }
-
     pub(in crate::analysis) fn children(
         &mut self,
         parent: Function<'c, 'a>,

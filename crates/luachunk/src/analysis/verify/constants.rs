@@ -1,5 +1,6 @@
 //! What a function's operands can name: its registers, upvalues and constants, in one table.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use format_core::opcode::{Domain, Entry, Wants};
@@ -35,12 +36,14 @@ const fn only(wants: Wants) -> u32 {
 pub(super) struct Names<'a> {
     /// As [`Entry`] lays them out. LuaJIT's object and number of one operand share an entry.
     pub(super) entries: Vec<u32>,
-    upvalues: u32,
+    pub(super) upvalues: u32,
     children: u32,
     pub(super) constants: u32,
-    /// For each constant of Luau, its path if it is an import.
-    pub(super) paths: Vec<u32>,
-    /// The text of each that is a string. What stands in the other places is stale.
+    /// For each constant of Luau, the path of an import or the upvalue count of a function.
+    pub(super) extras: Vec<u32>,
+    /// The upvalue count of each child, where captures follow the closure instruction.
+    pub(super) child_upvalues: Vec<u32>,
+    /// For each constant of Luau, the text of a string. Here and in `extras`, the rest is stale.
     texts: Vec<&'a [u8]>,
     #[cfg(feature = "luau")]
     pub(super) slots: Vec<format_luau::FeedbackSlot>,
@@ -55,7 +58,8 @@ impl<'a> Names<'a> {
             upvalues: 0,
             children: 0,
             constants: 0,
-            paths: Vec::new(),
+            extras: Vec::new(),
+            child_upvalues: Vec::new(),
             texts: Vec::new(),
             #[cfg(feature = "luau")]
             slots: Vec::new(),
@@ -71,6 +75,12 @@ impl<'a> Names<'a> {
     /// A string constant of Luau.
     pub(super) fn text(&self, index: u32) -> &'a [u8] {
         if self.is(index, Wants::String) { self.texts[index as usize] } else { &[] }
+    }
+
+    fn set_children(&mut self, count: usize) {
+        self.clear_flag(Entry::NO_CHILD, self.children, count as u32);
+        self.children = count as u32;
+        self.child_upvalues.clear();
     }
 
     /// Makes the first `now` entries lack `flag`, where the first `before` did.
@@ -102,12 +112,14 @@ impl<'c, 'a> Verifier<'c, 'a> {
     }
 
     #[cfg(feature = "lua5x")]
+    #[inline(never)]
     fn load_lua(&mut self, function: format_lua5x::Function<'c, 'a>) {
         use format_lua5x::Constant;
 
-        let children = function.children().len() as u32;
-        self.names.clear_flag(Entry::NO_CHILD, self.names.children, children);
-        self.names.children = children;
+        self.names.set_children(function.children().len());
+        if !self.dialect.has_env() {
+            self.names.child_upvalues.extend(function.children().map(|it| it.upvalue_count()));
+        }
         let (constants, entries) = (function.constants(), &mut self.names.entries);
         entries.resize(Entry::FIRST_CONSTANT + constants.len(), only(Wants::String));
         for (entry, constant) in entries[Entry::FIRST_CONSTANT..].iter_mut().zip(constants) {
@@ -122,22 +134,24 @@ impl<'c, 'a> Verifier<'c, 'a> {
 
     /// Operands count the objects from the last, and the numbers from the first.
     #[cfg(feature = "luajit")]
+    #[inline(never)]
     fn load_luajit(&mut self, function: format_luajit::Function<'c, 'a>) {
         use format_luajit::Constant;
 
         let (constants, entries) = (function.constants(), &mut self.names.entries);
-        let (count, mut objects) = (constants.len(), 0);
-        entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::Any));
+        let (count, objects) = (constants.len(), function.object_constant_count() as usize);
+        entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::String));
         let entries = &mut entries[Entry::FIRST_CONSTANT..];
-        for (entry, constant) in entries.iter_mut().zip(constants) {
-            *entry = match constant {
-                Constant::String(_) => only(Wants::String),
-                Constant::Function(_) => only(Wants::Function),
-                Constant::Table(_) => only(Wants::Table),
-                Constant::Integer(_) | Constant::Float(_) => break,
-                _ => only(Wants::CData),
-            };
-            objects += 1;
+        entries[objects..].fill(only(Wants::Any));
+        for (entry, constant) in entries[..objects].iter_mut().zip(constants) {
+            // Most are strings, and a test predicts better than a jump through a table.
+            if !matches!(constant, Constant::String(_)) {
+                *entry = only(match constant {
+                    Constant::Function(_) => Wants::Function,
+                    Constant::Table(_) => Wants::Table,
+                    _ => Wants::CData,
+                });
+            }
         }
         entries[..objects].reverse();
         entries[..count - objects].iter_mut().for_each(|entry| *entry &= only(Wants::Number));
@@ -146,52 +160,62 @@ impl<'c, 'a> Verifier<'c, 'a> {
     /// The loader builds each constant from those that it has read so far. A bad table or import
     /// harms only its user: compilers up to version 5 leave unused tables with keys cut to 16 bits.
     #[cfg(feature = "luau")]
+    #[inline(never)]
     fn load_luau(&mut self, function: format_luau::Function<'c, 'a>) {
         use format_luau::{Constant, TableEntry};
 
         use super::finding::Fault;
         use crate::ConstantIndex;
 
-        let constants = function.constants();
-        self.names.entries.resize(Entry::FIRST_CONSTANT + constants.len(), only(Wants::Any));
-        self.names.paths.clear();
-        self.names.paths.resize(constants.len(), 0);
-        if self.names.texts.len() < constants.len() {
-            self.names.texts.resize(constants.len().max(60), &[]);
+        let (names, children, constants) =
+            (&mut self.names, function.children(), function.constants());
+        names.set_children(children.len());
+        names.child_upvalues.extend(children.map(|it| it.upvalue_count()));
+        names.slots.clear();
+        names.slots.extend(function.feedback_slots());
+
+        let count = constants.len();
+        names.entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::Any));
+        if names.texts.len() < count {
+            let room = count.max(2 * names.texts.len()).max(48);
+            (names.texts, names.extras) = (vec![&[][..]; room], vec![0; room]);
         }
-        for (index, constant) in constants.enumerate() {
-            let is_name = |name: ConstantIndex| self.names.is(name.get(), Wants::String);
+        let entries = &mut names.entries[Entry::FIRST_CONSTANT..][..count];
+        let (texts, extras) = (&mut names.texts[..count], &mut names.extras[..count]);
+        let mut bad_members = Vec::new();
+        for (index, constant) in (0..count).zip(constants) {
+            let is_name =
+                |name: ConstantIndex| entries.get(name.index()) == Some(&only(Wants::String));
             let is_entry = |entry: TableEntry| {
                 is_name(entry.key()) && entry.value().is_none_or(|value| value.index() < index)
             };
-            self.names.entries[Entry::FIRST_CONSTANT + index] = match constant {
+            entries[index] = match constant {
                 Constant::String(text) => {
-                    self.names.texts[index] = text.as_bytes();
+                    texts[index] = text.as_bytes();
                     only(Wants::String)
                 }
                 Constant::Float(_) => only(Wants::Number),
                 Constant::Import(import) if import.names().all(is_name) => {
-                    self.names.paths[index] = import.packed();
+                    extras[index] = import.packed();
                     only(Wants::Import)
                 }
                 Constant::Table(shape) if shape.entries().all(is_entry) => only(Wants::Table),
                 Constant::Function(id) => {
-                    self.prototypes.note_constant(index as u32, id);
+                    extras[index] = function.sibling(id).map_or(0, |it| it.upvalue_count());
                     only(Wants::Function)
                 }
                 // The loader itself takes the names of a class on trust.
                 Constant::Class(shape) => {
                     let names = [shape.name()].into_iter().chain(shape.fields());
-                    if let Some(member) = names.chain(shape.methods()).find(|&it| !is_name(it)) {
-                        let (constant, member) = (index as u32, member.get());
-                        self.report(None, Fault::Member { constant, member });
-                    }
+                    let member = names.chain(shape.methods()).find(|&it| !is_name(it));
+                    bad_members.extend(member.map(|member| (index as u32, member.get())));
                     only(Wants::Class)
                 }
                 _ => continue,
             };
         }
-        self.names.slots.clear();
-        self.names.slots.extend(function.feedback_slots());
+        for (constant, member) in bad_members {
+            self.report(None, Fault::Member { constant, member });
+        }
     }
 }

@@ -31,12 +31,17 @@ pub(super) struct Marks {
 
 impl Marks {
     pub(super) fn new(order: Option<ByteOrder>) -> Self {
-        Self { slots: Vec::with_capacity(512), order, is_tangled: false }
+        Self { slots: Vec::new(), order, is_tangled: false }
     }
 
     pub(super) fn load(&mut self, function: Function<'_, '_>) {
         let (slots, stored) = (&mut self.slots, function.code().as_chunks().0.iter());
         slots.clear();
+        let needed = stored.len() + PADDING;
+        if slots.capacity() < needed {
+            // A new buffer saves copying the old one.
+            *slots = Vec::with_capacity(needed.max(1024).max(2 * slots.capacity()));
+        }
         match self.order {
             Some(ByteOrder::Big) => {
                 slots.extend(stored.map(|it| [u32::from_be_bytes(*it), UNMARKED]))

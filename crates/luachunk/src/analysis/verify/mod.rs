@@ -14,6 +14,7 @@ mod findings;
 mod marks;
 mod operands;
 mod pairs;
+mod rarer;
 mod rule;
 mod sequence;
 mod skim;

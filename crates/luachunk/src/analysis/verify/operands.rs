@@ -116,10 +116,10 @@ impl Verifier<'_, '_> {
                 let stored = [instruction.operand_value(0), instruction.operand_value(1)];
                 self.require(stored == [first.into(), last.into()], pc, Rule::Operand, too_few);
             }
-            Operation::Import { constant, path, .. } => {
-                let stored = self.names.paths.get(constant as usize).copied().unwrap_or(0);
+            Operation::Import { constant, path, .. } if self.names.is(constant, Wants::Import) => {
+                let stored = self.names.extras[constant as usize];
                 let text = "has a path that is not that of its import";
-                self.require(stored == path || stored == 0, pc, Rule::Operand, text);
+                self.require(stored == path, pc, Rule::Operand, text);
             }
             Operation::IterateCall(step) | Operation::Iterate { step, .. } => {
                 self.require(step.results > 0, pc, Rule::Operand, "has no loop variable");

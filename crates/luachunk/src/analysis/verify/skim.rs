@@ -19,15 +19,16 @@ impl Verifier<'_, '_> {
             let tight = Tight {
                 table: self.code.table(),
                 slots: self.marks.slots(),
-                entries: &self.names.entries,
-                paths: &self.names.paths,
+                names: &self.names,
                 frame: self.frame,
                 frame_shift: self.frame_shift,
+                is_puc: self.dialect.lua != 0,
             };
             (pc, self.height) = tight.run(pc, self.height);
-            let Some(doubtful) = self.at(pc) else {
+            if pc == words {
                 return !self.marks.is_tangled && self.ends_properly(words - 1);
-            };
+            }
+            let Some(doubtful) = self.at(pc) else { break };
             let (end, runs_on) = self.inspect(doubtful);
             (pc, self.height) = (end, if runs_on { self.height } else { self.frame });
         }

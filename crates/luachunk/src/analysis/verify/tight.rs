@@ -2,16 +2,17 @@
 
 use format_core::opcode::{Check, Entry, Follower, Form, OpcodeTable};
 
+use super::constants::Names;
 use super::marks::{INNER, Slot, UNMARKED};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tight<'t> {
     pub(super) table: &'t OpcodeTable,
     pub(super) slots: &'t [Slot],
-    pub(super) entries: &'t [u32],
-    pub(super) paths: &'t [u32],
+    pub(super) names: &'t Names<'t>,
     pub(super) frame: u32,
     pub(super) frame_shift: u32,
+    pub(super) is_puc: bool,
 }
 
 impl Tight<'_> {
@@ -21,7 +22,7 @@ impl Tight<'_> {
     /// Each arm moves on by a constant, so that the next word does not wait for this one's row.
     #[inline(never)]
     pub(super) fn run(&self, pc: u32, mut height: u32) -> (u32, u32) {
-        let Self { table, slots, entries, frame, .. } = *self;
+        let (Self { table, slots, frame, .. }, entries) = (*self, &self.names.entries[..]);
         let a_shift = u32::from(table.get(0).format.a.shift);
         let mut rest = &slots[pc as usize..];
         while let [[word, mark], [next, next_mark], [third, _], ..] = rest {
@@ -44,16 +45,29 @@ impl Tight<'_> {
                     require!(entries.get($value as usize).is_some_and(|it| it & $test <= height))
                 };
             }
-            // Checks these operands.
-            macro_rules! reads {
+            macro_rules! registers {
+                ($check:expr, $word:expr, $($place:literal)*) => {
+                    $(require!($check.registers[$place].field($word) < height);)*
+                };
+            }
+            macro_rules! others {
                 ($check:expr, $word:expr, $($place:literal)*) => {
                     $(names!($check.lookups[$place].short_value($word), $check.lookups[$place].test);)*
                 };
             }
-            macro_rules! reads_long {
-                ($($place:literal)*) => {
+            // The last operand, which a k bit may turn into a constant.
+            macro_rules! last {
+                ($place:literal) => {
+                    let last = &check.lookups[$place];
+                    names!(last.short_value(word) + (word & check.k_mask) / 128, last.test);
+                };
+            }
+            // The one operand that may lie in the next word.
+            macro_rules! far {
+                () => {
                     let bits = u64::from(word) | u64::from(next.get()) << 32;
-                    $(names!(check.lookups[$place].value(bits), check.lookups[$place].test);)*
+                    let value = usize::try_from(check.lookups[0].value(bits));
+                    names!(value.unwrap_or(usize::MAX), check.lookups[0].test);
                 };
             }
             // The height once the registers before `end` are set.
@@ -87,54 +101,82 @@ impl Tight<'_> {
                     (height, rest) = (after, &rest[2..]);
                 }};
             }
+            macro_rules! passes {
+                ($passed:expr) => {{
+                    let Some((words, after)) = $passed else { break };
+                    (height, rest) = (after, &rest[words..]);
+                }};
+            }
 
             let base = || a_of(word) * u32::from(check.width);
             let masked_a = |word, check: &Check| a_of(word) & u32::from(check.a_mask);
             match check.form {
                 Form::General | Form::Metamethod => break,
-                Form::Load => {
-                    reads!(check, word, 0);
+                Form::Literal => one_word!(sets!(a_of(word) + 1)),
+                Form::Copy => {
+                    registers!(check, word, 0);
                     one_word!(sets!(a_of(word) + 1));
+                }
+                Form::Load => {
+                    others!(check, word, 0);
+                    one_word!(sets!(a_of(word) + 1));
+                }
+                Form::LoadLong | Form::Extended => {
+                    require!(
+                        row.owns_next_word || table.get(next.get() as u8).serves == row.follower
+                    );
+                    far!();
+                    two_words!(sets!(a_of(word) + 1));
+                }
+                Form::Index => {
+                    registers!(check, word, 0);
+                    others!(check, word, 0);
+                    one_word!(sets!(a_of(word) + 1));
+                }
+                Form::IndexLong => {
+                    registers!(check, word, 0);
+                    far!();
+                    two_words!(sets!(a_of(word) + 1));
                 }
                 Form::Compute => {
-                    reads!(check, word, 0 1);
+                    registers!(check, word, 0 1);
                     one_word!(sets!(a_of(word) + 1));
                 }
-                Form::ComputeLong => {
-                    reads_long!(0 1);
-                    two_words!(sets!(a_of(word) + 1));
-                }
-                Form::Extended => {
-                    require!(table.get(next.get() as u8).serves == Follower::ExtraArg);
-                    reads_long!(0);
-                    two_words!(sets!(a_of(word) + 1));
+                Form::ComputeAny => {
+                    others!(check, word, 0 1);
+                    one_word!(sets!(a_of(word) + 1));
                 }
                 Form::Arithmetic => {
                     let fallback = &table.get(next.get() as u8).check;
                     require!(fallback.form == Form::Metamethod);
-                    reads!(check, word, 0 1);
-                    reads!(fallback, next.get(), 0 1 2);
+                    registers!(check, word, 0 1);
+                    others!(check, word, 0);
+                    registers!(fallback, next.get(), 0 1);
+                    others!(fallback, next.get(), 0 1);
                     two_words!(sets!(a_of(word) + 1));
                 }
                 Form::Method => {
-                    require!(!word & check.k_mask == 0);
-                    reads!(check, word, 0 1);
+                    registers!(check, word, 0);
+                    last!(0);
                     one_word!(sets!(a_of(word) + 2));
                 }
                 Form::MethodLong => {
                     require!(table.get(third.get() as u8).serves == Follower::Call);
                     require!(a_of(third.get()) == a_of(word));
-                    reads_long!(0 1);
+                    registers!(check, word, 0);
+                    far!();
                     two_words!(sets!(a_of(word) + 2));
                 }
                 Form::Import => {
                     let entry = check.lookups[0].short_value(word) as usize;
                     names!(entry, check.lookups[0].test);
-                    require!(self.paths.get(entry - Entry::FIRST_CONSTANT) == Some(&next.get()));
+                    require!(
+                        self.names.extras.get(entry - Entry::FIRST_CONSTANT) == Some(&next.get())
+                    );
                     two_words!(sets!(a_of(word) + 1));
                 }
                 Form::Boolean => {
-                    reads!(check, word, 0);
+                    others!(check, word, 0);
                     let (distance, after) = (number(0), sets!(a_of(word) + 1));
                     if distance != 0 {
                         jumps!(distance, after);
@@ -142,31 +184,48 @@ impl Tight<'_> {
                     one_word!(if distance == 0 { after } else { frame });
                 }
                 Form::Store => {
-                    let last = &check.lookups[2];
-                    names!(last.short_value(word) + (word & check.k_mask) / 128, last.test);
-                    reads!(check, word, 0 1);
+                    registers!(check, word, 0 1);
+                    last!(0);
                     one_word!(height);
                 }
                 Form::StoreLong => {
-                    reads_long!(0 1 2);
+                    registers!(check, word, 0 1);
+                    far!();
                     two_words!(height);
                 }
-                Form::Test => {
+                Form::StoreField => {
+                    registers!(check, word, 0);
+                    others!(check, word, 0);
+                    last!(1);
+                    one_word!(height);
+                }
+                Form::StoreAny => {
+                    others!(check, word, 0 1);
+                    last!(2);
+                    one_word!(height);
+                }
+                Form::Test | Form::TestAny => {
+                    others!(check, word, 0);
+                    if check.form == Form::Test {
+                        registers!(check, word, 0);
+                    } else {
+                        others!(check, word, 1 2);
+                    }
                     let jump = table.get(next.get() as u8);
                     require!(jump.serves == Follower::Jump);
                     require!(masked_a(next.get(), &jump.check) <= frame);
-                    reads!(check, word, 0 1 2);
                     let after = sets!(masked_a(word, check) + u32::from(check.width));
                     jumps!(jump.check.numbers[0].value(next.get()).wrapping_add(1), after);
                     two_words!(after);
                 }
                 Form::Branch => {
-                    reads!(check, word, 0);
+                    registers!(check, word, 0);
                     jumps!(number(0), height);
                     one_word!(height);
                 }
                 Form::BranchLong => {
-                    reads_long!(0 1);
+                    registers!(check, word, 0);
+                    far!();
                     jumps!(number(0), height);
                     two_words!(height);
                 }
@@ -176,7 +235,7 @@ impl Tight<'_> {
                     one_word!(frame);
                 }
                 Form::Loop => {
-                    require!(a_of(word) + number(1) <= height);
+                    require!(a_of(word) + number(1) <= height && row.serves == Follower::Any);
                     jumps!(number(0), height);
                     one_word!(height);
                 }
@@ -201,22 +260,28 @@ impl Tight<'_> {
                         one_word!(height);
                     }
                 }
-                Form::Call => {
+                Form::Call if number(0) > 0 && number(1) > 0 => {
                     let (a, arguments, results) = (a_of(word), number(0), number(1));
-                    require!(arguments > 0 && results > 0);
                     let end = a + u32::from(check.width) + arguments - 1;
                     require!(if arguments == 1 { a + 1 } else { end } <= height);
                     require!(end.max(a + results - 1) <= frame);
                     one_word!(a + results - 1);
                 }
-                Form::Return => {
-                    let count = number(0);
-                    require!(count > 0 && number(1) == self.frame_shift);
-                    require!(
-                        masked_a(word, check) + count - 1
-                            <= if count == 1 { frame } else { height }
-                    );
+                Form::Return if number(0) > 0 => {
+                    let (count, end) = (number(0) - 1, masked_a(word, check) + number(0) - 1);
+                    require!(end <= if count == 0 { frame } else { height });
+                    require!(number(1) == self.frame_shift);
                     one_word!(frame);
+                }
+                Form::Call | Form::TailCall | Form::Return => {
+                    passes!(self.open(check, rest, height))
+                }
+                Form::Enter | Form::Iterate => passes!(self.for_loop(check, rest, height)),
+                Form::Closure => {
+                    others!(check, word, 0);
+                    let after = sets!(a_of(word) + 1);
+                    let Some(count) = self.captures(check, rest) else { break };
+                    (height, rest) = (after, &rest[1 + count..]);
                 }
             }
         }

@@ -97,6 +97,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
     }
 
     /// The word at `pc`, read as an instruction.
+    #[inline]
     pub(super) fn at(&self, pc: u32) -> Option<Instruction> {
         self.code.at(pc)
     }

@@ -110,6 +110,9 @@ impl Line<'_, '_, '_> {
         };
         self.local(self.scope.locals.captured(Register::new(to), closure), to);
         self.str(" = function ").int(closure.function().id().get());
+        if let Some(name) = self.names.get(closure.function().id()) {
+            self.str(" (").str(name).str(")");
+        }
         self.str(if closure.captures().len() == 0 { "" } else { ", capturing " });
         self.list(closure.captures(), ", ", |line, capture| line.captured(capture, closure))
     }

@@ -9,7 +9,7 @@ use format_core::Instruction;
 use format_core::listing::{Place, Text, Use, Word};
 use format_core::semantics::Operation;
 
-use crate::{Chunk, UpvalueTable};
+use crate::{Chunk, FunctionNames, UpvalueTable};
 use scope::Scope;
 use terms::Line;
 
@@ -17,13 +17,14 @@ use terms::Line;
 pub(super) struct Explainer<'c, 'a> {
     chunk: &'c Chunk<'a>,
     upvalues: UpvalueTable<'a>,
+    pub(super) names: FunctionNames,
     /// That of the function which the last instruction was in.
     scope: Option<Scope<'c, 'a>>,
 }
 
 impl<'c, 'a> Explainer<'c, 'a> {
     pub(super) fn new(chunk: &'c Chunk<'a>) -> Self {
-        Self { chunk, upvalues: chunk.upvalue_table(), scope: None }
+        Self { chunk, upvalues: chunk.upvalue_table(), names: chunk.function_names(), scope: None }
     }
 
     /// `word` is `None` in sound code.
@@ -40,7 +41,8 @@ impl<'c, 'a> Explainer<'c, 'a> {
             self.scope.get_or_insert_with(|| Scope::new(self.chunk, function, &self.upvalues));
         let pc = instruction.pc().get();
         let (stored_by, is_sound) = (scope.end_of(instruction), word.is_none());
-        let mut line = Line { text, scope, labels: at.labels, pc, stored_by, is_sound };
+        let mut line =
+            Line { text, scope, names: &self.names, labels: at.labels, pc, stored_by, is_sound };
         let word = word.unwrap_or(Word { used: Use::Part, taken_for: None });
         match (word.used, scope.capture_word(pc)) {
             (Use::Part | Use::Operand | Use::Dead, Some(closure)) => {

@@ -4,7 +4,7 @@ use format_core::listing::{Labels, Text};
 use format_core::semantics::{Count, Source};
 
 use super::Scope;
-use crate::{Constant, ConstantIndex, Local, Pc, Register};
+use crate::{Constant, ConstantIndex, FunctionNames, Local, Pc, Register};
 
 /// Longer strings are cut, and longer names are not used.
 const LONGEST_TEXT: usize = 60;
@@ -15,6 +15,7 @@ pub(super) const LONGEST_LIST: u32 = 6;
 pub(super) struct Line<'l, 'c, 'a> {
     pub(super) text: &'l mut Text,
     pub(super) scope: &'l Scope<'c, 'a>,
+    pub(super) names: &'l FunctionNames,
     pub(super) labels: Labels<'l>,
     pub(super) pc: u32,
     /// The pc at which a variable is live if this instruction gives it its first value.

@@ -6,8 +6,8 @@ use crate::assembly::parse_as_stock;
 use crate::support::sample;
 use crate::verify::faults;
 
-/// Each case has returns of no value and of one, and lists those that some path reaches. The last is
-/// the one that its interpreter takes, when the first argument is a function that returns a value.
+/// Each case has returns of no value and of one, and lists those that some path reaches. Its
+/// interpreter returns one value, given a function that does.
 #[rustfmt::skip]
 const CASES: &[(&str, &str, &[u32])] = &[
     // The word after a test is a jump, whatever it says.
