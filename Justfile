@@ -55,7 +55,7 @@ flows *ARGS:
 opcodes *ARGS:
     @{{ conformance }} opcodes "$@"
 
-# Time luachunk, the C loaders and the Rust peers: [FORM...] [--workload W] [--folder DIR] [--help]
+# Time luachunk, the C loaders and the Rust peers: [FORM...] [--workload W] [--against FILE] [--help]
 bench *ARGS:
     @{{ harness }} bench "$@"
 
@@ -63,7 +63,7 @@ bench *ARGS:
 bench-report *ARGS:
     @{{ harness }} bench-report "$@"
 
-# Time `luachunk scan` over 20,000 files against `cat`
+# Time each batch command over 20,000 files against `cat`: [--command NAME]
 bench-scan *ARGS:
     @{{ harness }} bench-scan "$@"
 
@@ -92,8 +92,8 @@ profile FORM WORKLOAD="parse":
         --callgrind-out-file=target/callgrind.out \
         "${CARGO_TARGET_DIR:-target}/release/bench-timed" time --workload="$2" --passes=1 -
 
-# Fuzz each target for SECONDS: lua5x, luajit, luau, carve and opcode_map, or those named
-fuzz SECONDS="600" *TARGETS="lua5x luajit luau carve opcode_map":
+# Fuzz each target in fuzz/fuzz_targets for SECONDS, or those named
+fuzz SECONDS="600" *TARGETS="lua5x luajit luau carve opcode_map opcodes wrappers flows flow_rules":
     shift; for target in $*; do fuzz/run "$target" {{ SECONDS }} || exit; done
 
 # Check that the libraries break no program that was written against COMMIT
