@@ -10,7 +10,7 @@ local function branch(flag, ...)
   if flag then
     say("then", word, ...)
   else
-    print("else", select("#", ...))
+    print("else", assert("list", ...))
   end
   return print("tail", flag)
 end

@@ -72,7 +72,7 @@ impl Ancestor {
         match (survivor.mutation.changes_the_program, self.is_observed) {
             // Its calls may have changed where the output does not show it.
             (true, false) => {}
-            // It may find a value in another register, where an earlier call happened to leave it.
+            // It may find a value where an earlier call left it, or pass one that is ignored.
             (true, true) if reading.operands != parent.operands => reading.agrees_with(parent)?,
             _ => reading.has_the_calls_of(parent)?,
         }

@@ -54,7 +54,7 @@ pub struct Options {
     #[arg(value_name = "FORM", default_values = FORMS)]
     forms: Vec<String>,
     /// How many lineages each form gets. One is up to 16 mutants.
-    #[arg(long, default_value_t = 400)]
+    #[arg(long, default_value_t = 200)]
     lineages: u64,
     /// The seed of the first lineage.
     #[arg(long, default_value_t = 0)]

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::panic;
 
-use anyhow::{Result, anyhow, bail, ensure};
-use luachunk::{Call, Carver, Chunk, Format, Variant};
+use anyhow::{Result, anyhow, ensure};
+use luachunk::{Call, Carver, Chunk, Format, OpcodeMap, Options, Rule, Variant};
 
 /// The part of a chunk that can run.
 #[derive(Clone, Debug, Default)]
@@ -62,30 +62,58 @@ impl Reading {
         Ok(reading)
     }
 
-    /// Fails unless the calls are those of `original`.
-    pub(super) fn has_the_calls_of(&self, original: &Self) -> Result<()> {
-        self.compare(original, |ours, theirs| ours == theirs)
-    }
-
-    /// Fails unless the calls are those of `original`, wherever both are known.
-    pub(super) fn agrees_with(&self, original: &Self) -> Result<()> {
-        let is_open = |call: &[String]| call.last().is_some_and(|last| last == "...");
-        let is_vague = |part: &str| part.contains('?') || part == "...";
-        self.compare(original, |ours, theirs| {
-            (ours.len() == theirs.len() || is_open(ours) || is_open(theirs))
-                && ours.iter().zip(theirs).all(|(a, b)| a == b || is_vague(a) || is_vague(b))
-        })
-    }
-
-    fn compare(&self, original: &Self, alike: impl Fn(&[String], &[String]) -> bool) -> Result<()> {
-        let (count, expected) = (self.calls.len(), original.calls.len());
+    /// Fails unless the calls are those of `parent`.
+    pub(super) fn has_the_calls_of(&self, parent: &Self) -> Result<()> {
+        let (count, expected) = (self.calls.len(), parent.calls.len());
         ensure!(count == expected, "it has {count} reachable calls, not {expected}");
-        if let Some((ours, theirs)) =
-            self.calls.iter().zip(&original.calls).find(|(a, b)| !alike(a, b))
-        {
-            bail!("the call [{}] is read as [{}]", theirs.join(", "), ours.join(", "));
+        for (ours, theirs) in self.calls.iter().zip(&parent.calls) {
+            let is_same =
+                ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| are_alike(a, b));
+            ensure!(is_same, "the call [{}] is read as [{}]", theirs.join(", "), ours.join(", "));
         }
         Ok(())
+    }
+
+    /// Fails unless each call of `parent` is there, in order, and the same wherever both are known.
+    pub(super) fn agrees_with(&self, parent: &Self) -> Result<()> {
+        let is_vague = |part: &str| part.contains('?') || part == "...";
+        let mut calls = self.calls.iter();
+        for theirs in &parent.calls {
+            let agrees = |ours: &Vec<String>| {
+                ours.iter().zip(theirs).all(|(a, b)| are_alike(a, b) || is_vague(a) || is_vague(b))
+            };
+            ensure!(calls.any(agrees), "the call [{}] is lost", theirs.join(", "));
+        }
+        Ok(())
+    }
+}
+
+/// A Luau import has two names if its constant and its path differ, since the host's environment
+/// decides which one runs. The machine here shows only one of them.
+fn are_alike(ours: &str, theirs: &str) -> bool {
+    let names = |name: &str| match name.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
+        Some((names, rest)) => names.split(" | ").map(|name| format!("{name}{rest}")).collect(),
+        None => vec![name.to_owned()],
+    };
+    ours == theirs || names(ours).iter().any(|name| names(theirs).contains(name))
+}
+
+/// Whether the machine, which checks neither, read past the end of a Luau chunk or of some constants.
+/// What it does then depends on the memory that lies there, which no reader can know.
+pub(super) fn reads_outside(bytes: &[u8]) -> bool {
+    let stock = OpcodeMap::stock();
+    let is_luau = !bytes.starts_with(b"\x1bL");
+    let options = Options::new().with_opcode_map(&stock);
+    let options = if is_luau { options.with_format(Format::Luau) } else { options };
+    match options.parse(bytes) {
+        Ok(chunk) => chunk
+            .findings()
+            .any(|it| it.rule() == Rule::Constant && it.is_reachable() == Some(true)),
+        Err(error) => {
+            is_luau
+                && error.needed_len().is_some()
+                && options.parse(&[bytes, &[0; 1 << 20]].concat()).is_ok()
+        }
     }
 }
 

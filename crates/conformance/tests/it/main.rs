@@ -2,3 +2,4 @@
 
 mod corpora;
 mod coverage;
+mod mutants;

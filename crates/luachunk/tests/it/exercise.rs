@@ -165,6 +165,14 @@ fn analyses(chunk: &Chunk<'_>) {
         calls.iter().for_each(|call| write!(text, "{call}").unwrap());
         write!(text, "{}{dot}", calls.imports().import_hash()).unwrap();
     }
+    if let Ok(calls) = chunk.detailed_calls() {
+        calls.iter().for_each(|call| write!(text, "{}", call.text()).unwrap());
+        let graph = calls.call_graph(chunk);
+        for link in graph.links() {
+            assert!(chunk.function(link.caller()).and(chunk.function(link.target())).is_some());
+            text.extend(graph.names().get(link.target()));
+        }
+    }
     black_box(chunk.listing().to_vec());
     write!(text, "{}", chunk.listing().with_full(true).with_explanations(true)).unwrap();
     assert!(!text.contains(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t')));
