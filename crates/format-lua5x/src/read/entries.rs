@@ -244,11 +244,15 @@ fn value_width(form: Form, layout: &Layout, tag: u8, value: &[u8; 8]) -> Option<
     if tag == tags.number {
         Some(layout.number.into())
     } else if tag == tags.integer && form == Form::Lua55 {
-        Some(form.int(*value.first_chunk()?)?.1)
+        // A varint that is no wider than an integer cannot overflow it.
+        let width = (!u64::from_le_bytes(*value) & 0x8080_8080_8080_8080).trailing_zeros() / 8 + 1;
+        (width <= layout.integer.into() && value[0] != 0x80).then_some(width as usize)
     } else if tag == tags.integer && layout.integer != 0 {
         Some(layout.integer.into())
     } else if matches!(form, Form::Lua54 | Form::Lua55) {
         matches!(tag, 0 | 1 | 17).then_some(0)
+    } else if tag == tags.nil {
+        Some(0)
     } else {
         (tag == tags.nil + 1 && value[0] < 2 && layout.version > Version::Lua50).then_some(1)
     }
