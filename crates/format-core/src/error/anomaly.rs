@@ -101,7 +101,7 @@ impl fmt::Display for Anomaly {
             ),
             AnomalyKind::MissingString => write!(
                 f,
-                "the string constant at offset {at} has no string; the machine runs unless it is used"
+                "the string constant at offset {at} has no string; the machine runs until it uses or collects it"
             ),
             AnomalyKind::NegativeCount => write!(
                 f,

@@ -20,7 +20,6 @@ pub(crate) struct Record {
     pub last_line: u32,
     pub code: Table,
     pub constants: Table,
-    #[cfg_attr(not(feature = "write"), expect(dead_code))]
     pub constants_end: u32,
     /// Before Lua 5.2 there is only the count.
     pub upvalues: Table,

@@ -101,6 +101,10 @@ fn try_other_layouts<'a>(
     settings: &Settings<'_>,
 ) -> Result<(), Error> {
     for layout in vendor::other_layouts(best.layout) {
+        // Only an odd count of names sets the releases of Lua 5.4 apart.
+        if layout.build.trusts_name_count && best.anomalies().is_empty() {
+            continue;
+        }
         let mut other = Chunk { header_len: best.header_len, layout, ..unread(window) };
         let filled = fill(&mut other, settings);
         let is_known = filled.is_ok() && !other.numbering.is_unknown();
