@@ -144,13 +144,28 @@ fn xiaomis_opcode_2_is_four_opcodes_and_others_have_two_numbers() {
 }
 
 #[test]
+fn a_data_word_is_no_opcode_of_xiaomis() {
+    const SETLIST: u32 = 7 | 1 << 23;
+    let mut bytes = wild("xiaomi");
+    let at = parse(&unmask(&bytes)).unwrap().main().code_offset() + 4 * 6;
+    // Blocks 514 and 519, whose low bits are those of the shared opcode and of `SETLIST`.
+    let words = [SETLIST, 514, SETLIST, 519, 2 | 3 << 14].map(u32::to_le_bytes).concat();
+    bytes[at..at + words.len()].copy_from_slice(&words);
+    let readable = unmask(&bytes);
+    let chunk = parse(&readable).unwrap();
+    let read: Vec<_> = chunk.main().instructions().map(|i| (i.opcode().name(), i.aux())).collect();
+    let list = Some("SETLIST");
+    assert_eq!(read[6..9], [(list, Some(514)), (list, Some(519)), (Some("NOT"), None)]);
+    assert!(Conversion::new().encode(&chunk).unwrap() == bytes);
+}
+
+#[test]
 fn every_opcode_and_constant_survives_a_vendors_form() {
     let stock = Conversion::new().with_stock(true);
     let mut count = 0;
     for (name, bytes) in chunks() {
         let (variants, back): (&[_], _) = match name.split_once('/').unwrap().0 {
             "lua51-i386" => (&[Variant::Lnum, Variant::TpLink, Variant::Xiaomi], stock),
-            // The long list has data words, of which one looks like Xiaomi's opcode 2.
             "lua51" => (&[Variant::Xiaomi], stock.with_size_t_size(8)),
             "lua54-float32" => (&[Variant::Playdate], stock),
             _ => continue,
