@@ -19,7 +19,7 @@ pub(super) fn compile(form: &Form) -> Result<()> {
     Ok(())
 }
 
-/// Writes the small programs that each run into one of the analysis's limits.
+/// Writes the small programs that try the analysis's limits.
 pub(super) fn craft() -> Result<()> {
     let repeat = |count, part: &dyn Fn(u32) -> String| (0..count).map(part).collect::<String>();
     let request = "local t = luci.http.formvalue('a')\n";
@@ -27,7 +27,9 @@ pub(super) fn craft() -> Result<()> {
     let sinks = repeat(150, &|_| "run(t)\n".into());
     let functions = repeat(100, &|_| "function(text) os.execute(text) end, ".into());
     let registers = repeat(190, &|n| format!("r{n}, "));
+    let branches = repeat(600, &|_| "elseif a then t = a ".into());
     let programs = [
+        ("branches", format!("{request}if a then {branches} end os.execute(t)")),
         ("pairs", format!("local t, get, run = '', io.read, io.popen\n{sources}{sinks}")),
         ("callees", format!("{request}local all = {{ {functions} }} all[which](t)")),
         ("frames", repeat(100, &|_| format!("do local {registers} last = f() end\n"))),

@@ -55,12 +55,15 @@ impl Shape {
     fn number_dominators(&mut self, allowance: &mut Allowance) -> Option<()> {
         let count = self.blocks.len();
         let mut parents = vec![0; count];
+        // What was passed on the way to a common dominator lies below it, so a long `elseif` is linear.
+        let mut passed_for = vec![0; count];
         for rank in 1..count {
             let mut forward = self.blocks[rank].predecessors.iter().rev().filter(|&&it| it < rank);
             let mut common = forward.next().copied().unwrap_or(0);
             for &(mut other) in forward {
-                while common != other {
+                while common != other && passed_for[other] != rank {
                     let later = if common > other { &mut common } else { &mut other };
+                    passed_for[*later] = rank;
                     *later = parents[*later];
                     allowance.spend(1).then_some(())?;
                 }

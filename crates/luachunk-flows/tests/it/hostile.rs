@@ -48,6 +48,11 @@ fn flows_from_all_to_all_spend_the_budget() {
 }
 
 #[test]
+fn a_long_chain_of_branches_is_within_the_budget() {
+    assert_eq!(gaps("branches"), []);
+}
+
+#[test]
 fn too_many_callees_are_reported() {
     assert_eq!(gaps("callees"), [GapKind::Callees]);
 }
