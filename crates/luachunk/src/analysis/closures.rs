@@ -95,7 +95,7 @@ impl<'c, 'a> Closure<'c, 'a> {
 
     /// What each upvalue captures, in order. It ends early if unsound code lacks a capture word.
     pub fn captures(&self) -> Captures<'c, 'a> {
-        let mut all = captures(self.parent, self.instruction, self.function);
+        let mut all = captures(&self.parent.instructions(), self.instruction, self.function);
         let count = all.clone().count() as u32;
         if let Stored::Words { pcs, .. } = &mut all.0 {
             pcs.end = self.end.min(pcs.start + count);
@@ -104,9 +104,10 @@ impl<'c, 'a> Closure<'c, 'a> {
     }
 }
 
-/// What `closure`, an instruction of `parent`, captures for `child`.
+/// What `closure`, an instruction of `code`, captures for `child`.
+#[inline]
 pub(super) fn captures<'c, 'a>(
-    parent: Function<'c, 'a>,
+    code: &Instructions<'c>,
     closure: Instruction,
     child: Function<'c, 'a>,
 ) -> Captures<'c, 'a> {
@@ -114,7 +115,7 @@ pub(super) fn captures<'c, 'a>(
         return descriptors(child);
     }
     let pcs = closure.end()..closure.end().saturating_add(child.upvalue_count());
-    Captures(Stored::Words { closure, code: parent.instructions(), pcs })
+    Captures(Stored::Words { closure, code: code.clone(), pcs })
 }
 
 /// The captures that a function declares itself: none in Lua 5.0, 5.1 and Luau.

@@ -22,6 +22,10 @@ fn analyse(bytes: &[u8]) {
         calls.iter().for_each(|call| write!(text, "{call}").unwrap());
         calls.imports().canonical_form();
     }
+    if let Ok(calls) = chunk.detailed_calls() {
+        calls.iter().for_each(|call| write!(text, "{call}{}", call.text()).unwrap());
+        calls.call_graph(&chunk);
+    }
     chunk.upvalue_table();
     for function in chunk.functions() {
         function.local_table();

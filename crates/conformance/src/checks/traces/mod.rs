@@ -1,16 +1,19 @@
-//! Names, arguments and locals against a running reference.
+//! Names, expressions, targets and locals against a running reference.
 //!
-//! Random programs pass functions and strings through variables, branches, loops and closures.
+//! Random programs pass functions and strings through variables, tables, branches, loops and
+//! closures.
 //! Each call prints its own number, who was called, with what, and the caller's live locals.
 //! Whatever luachunk claims of a call site must hold every time that it runs.
 
+mod claims;
 mod program;
+mod values;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use luachunk::{Constant, Register};
+use luachunk::{Call, Chunk, Constant, ExpressionKind, Register};
 
 use super::batch::{Batch, Check, Corpus, Tally};
 use crate::reference::{Reference, Target};
@@ -24,6 +27,10 @@ const PROGRAMS: u64 = 400;
 struct Counts {
     calls: usize,
     named: usize,
+    folded: usize,
+    compound: usize,
+    tables: usize,
+    targets: usize,
     locals: usize,
 }
 
@@ -49,26 +56,41 @@ fn run(batch: &Batch) -> Result<Tally> {
     let chunks: Vec<_> = pairs.into_iter().map(|[_, chunk]| chunk).collect();
     let traces = process::run_each(&mut form.reference.command("run")?, &chunks)?;
 
-    let (mut tally, mut counts) = (Tally::default(), Counts::default());
+    let (mut tally, mut plain, mut counts) = (Tally::default(), Counts::default(), Counts::default());
     let has_locals = !form.stripped && !form.is_luau();
     for (path, trace) in chunks.iter().zip(traces) {
         tally.checked += 1;
         let trace = String::from_utf8(trace)?;
-        if let Err(error) = compare(&files::read(path)?, &trace, has_locals, &mut counts) {
+        let bytes = files::read(path)?;
+        let plainly = compare(&bytes, &trace, false, has_locals, &mut plain);
+        if let Err(error) = plainly.and_then(|()| compare(&bytes, &trace, true, false, &mut counts)) {
             tally.failures.push(format!("{}: {error:#}", path.display()));
         }
     }
-    let Counts { calls, named, locals } = counts;
+    let Counts { calls, named, folded, compound, tables, targets, .. } = counts;
+    let note = format!(
+        "{calls} calls ran: {} with a name and {named} in detail, {targets} with a target; arguments: \
+         {folded} folded, {compound} compound, {tables} tables; {} locals compared",
+        plain.named, plain.locals
+    );
     // Claiming nothing would pass every comparison.
-    ensure!(named * 4 > calls, "{}: only {named} of {calls} calls have a name", form.name());
-    tally.notes.push(format!("{calls} calls ran, {named} with a name; {locals} locals compared"));
+    let has_claims = plain.named * 5 > calls && named > plain.named;
+    let has_details = [folded, compound, tables, targets].iter().all(|count| count * 200 > calls);
+    ensure!(has_claims && has_details || !tally.failures.is_empty(), "{}: {note}", form.name());
+    tally.notes.push(note);
     Ok(tally)
 }
 
-fn compare(bytes: &[u8], trace: &str, has_locals: bool, counts: &mut Counts) -> Result<()> {
+fn reports_as(chunk: &Chunk<'_>, function: luachunk::FunctionId, name: &str) -> bool {
+    let mut constants = chunk.function(function).into_iter().flat_map(|it| it.constants());
+    constants.any(|constant| constant.as_string().is_some_and(|it| it == name))
+}
+
+fn compare(bytes: &[u8], trace: &str, is_detailed: bool, has_locals: bool, counts: &mut Counts) -> Result<()> {
     let chunk = luachunk::parse(bytes)?;
     chunk.verify()?;
-    let calls = chunk.calls()?;
+    let calls = if is_detailed { chunk.detailed_calls() } else { chunk.calls() }?;
+    let graph = calls.call_graph(&chunk);
     // Unrolling and inlining copy a call, and then the trace does not say which copy ran.
     let mut sites = HashMap::<_, Vec<_>>::new();
     for call in &calls {
@@ -84,19 +106,31 @@ fn compare(bytes: &[u8], trace: &str, has_locals: bool, counts: &mut Counts) -> 
         else {
             anyhow::bail!("the reference printed {line:?}");
         };
-        let copies = sites.get(id.as_bytes()).with_context(|| format!("no call has {line:?}"))?;
-        let holds = |call: &&luachunk::Call<'_, '_>| {
+        // Luau can inline a closure of the program's own, and those print no locals.
+        let is_closure = callee.starts_with('F');
+        let copies = match sites.get(id.as_bytes()) {
+            None if is_closure && chunk.format() == luachunk::Format::Luau => continue,
+            copies => copies.with_context(|| format!("no call has {line:?}"))?,
+        };
+        let holds = |call: &&Call<'_, '_>| {
             let name = call.callee().to_string();
-            let claimed = call.arguments().nth(1).and_then(|it| it.as_constant());
-            (name.contains('?') || name == callee)
-                && claimed.is_none_or(|it| it.as_string().is_some_and(|it| it == argument))
+            (name.contains(['?', 'G']) || name == callee)
+                && graph.target(**call).is_none_or(|id| reports_as(&chunk, id, callee))
+                && call.arguments().nth(1).is_some_and(|it| claims::allows(it, argument))
         };
         let call =
             copies.iter().find(holds).with_context(|| format!("{copies:?} ran as {line:?}"))?;
         counts.calls += 1;
         counts.named += usize::from(call.callee().to_string() == callee);
+        counts.targets += usize::from(graph.target(*call).is_some());
+        match call.arguments().nth(1).map(|it| (it, it.kind())) {
+            Some((_, ExpressionKind::Folded(_))) => counts.folded += 1,
+            Some((_, ExpressionKind::Concat(_) | ExpressionKind::Binary { .. })) => counts.compound += 1,
+            Some((table, _)) => counts.tables += usize::from(claims::entry(table, "s").is_some()),
+            None => {}
+        }
 
-        if has_locals {
+        if has_locals && !is_closure {
             let table = &tables[call.function().index()];
             let name = |register| table.get(Register::new(register), call.pc())?.name();
             let ours: Vec<_> = (0..=255).map(name).collect();

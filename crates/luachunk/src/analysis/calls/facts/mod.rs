@@ -127,6 +127,16 @@ impl<'a> Facts<'a> {
         self.constants[index as usize].as_string()
     }
 
+    /// Whether a constant is the import of this packed path.
+    #[inline]
+    pub(crate) fn is_import(&self, constant: usize, path: u32) -> bool {
+        match self.constants.get(constant) {
+            #[cfg(feature = "luau")]
+            Some(Constant::Import(import)) => import.packed() == path,
+            _ => false,
+        }
+    }
+
     /// A string of the file, or one that was folded.
     #[inline]
     pub(crate) fn bytes(&self, value: Value) -> Option<&[u8]> {

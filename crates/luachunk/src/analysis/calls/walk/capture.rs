@@ -34,7 +34,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         let closure = if self.facts.is_detailed { Value::function(id) } else { Value::UNKNOWN };
         self.set(to, closure, at.place);
         let (assigned, start) = (self.survey.assigned(id), self.captured.len());
-        for (index, capture) in (0..SLOTS as u32).zip(captures(self.function, instruction, child)) {
+        for (index, capture) in (0..SLOTS as u32).zip(captures(&self.code, instruction, child)) {
             let (value, variable) = match capture {
                 Capture::Upvalue(upvalue) => (self.frame.upvalue(upvalue.get()), None),
                 Capture::Value(register) => (self.frame.get(register.get()), None),

@@ -1,6 +1,8 @@
 //! What the registers hold at one point of the walk.
 
 use alloc::vec::Vec;
+use core::cell::Cell;
+use core::ops::Range;
 
 use format_core::opcode::Slot;
 
@@ -94,14 +96,20 @@ impl Frame {
         }
     }
 
-    pub(super) fn enter(&mut self, upvalues: &[Value], constants: impl Iterator<Item = Value>) {
+    pub(super) fn enter(&mut self, upvalues: &[Value], constants: Range<usize>, is_reversed: bool) {
         let slots = &mut self.slots[UPVALUES..][..self.upvalues.max(upvalues.len())];
         for (index, slot) in slots.iter_mut().enumerate() {
             *slot = upvalues.get(index).map_or(0, |value| value.0);
         }
         self.upvalues = upvalues.len();
         self.slots.truncate(CONSTANTS);
-        self.slots.extend(constants.map(|value| value.0));
+        if Value::constant(constants.end) != Value::UNKNOWN {
+            let values = Value::constant(constants.start).0..Value::constant(constants.end).0;
+            match is_reversed {
+                true => self.slots.extend(values.rev()),
+                false => self.slots.extend(values),
+            }
+        }
     }
 
     /// Starts a pass.
@@ -136,6 +144,13 @@ impl Frame {
         self.slots[REGISTERS..][..self.blocks * BLOCK].as_chunks_mut().0
     }
 
+    /// All slots, and those of the function's registers.
+    #[inline]
+    pub(super) fn cells(&mut self) -> (&[Cell<u32>], &[Cell<u32>]) {
+        let slots = Cell::from_mut(&mut self.slots[..]).as_slice_of_cells();
+        (slots, &slots[REGISTERS..][..self.registers])
+    }
+
     /// `_ENV`, where it is tracked.
     pub(super) fn environment(&self) -> Value {
         Value(self.slots[REGISTERS + self.registers])
@@ -161,11 +176,12 @@ impl Frame {
         }
     }
 
-    /// Four registers of a frame that does not track `_ENV`.
+    /// The registers from `first` on, if none is shared and a block of them can be cleared.
     #[inline]
-    pub(super) fn four(&self, first: u32) -> Option<[Value; 4]> {
-        let four = self.slots[REGISTERS..CONSTANTS].get(first as usize..)?.first_chunk()?;
-        Some(four.map(|bits| Value(bits & !SHARED)))
+    pub(super) fn top(&mut self, first: u32) -> Option<&mut Block> {
+        let first = first as usize;
+        let is_plain = self.has_slack && first >= self.shared_below && first < self.registers;
+        self.slots.get_mut(REGISTERS + first..)?.first_chunk_mut().filter(|_| is_plain)
     }
 
     pub(super) fn upvalue(&self, index: u32) -> Value {
@@ -177,7 +193,9 @@ impl Frame {
     }
 
     pub(super) fn set_constant(&mut self, index: usize, value: Value) {
-        self.slots[CONSTANTS + index] = value.0;
+        if let Some(slot) = self.slots.get_mut(CONSTANTS + index) {
+            *slot = value.0;
+        }
     }
 
     /// Fails on a register that is shared or outside the frame.

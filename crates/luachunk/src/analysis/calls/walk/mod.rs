@@ -13,8 +13,10 @@ mod paths;
 mod quick;
 mod sites;
 mod state;
+mod straight;
 mod survey;
 mod tables;
+mod words;
 
 use alloc::vec::Vec;
 
@@ -24,7 +26,8 @@ use crate::analysis::upvalues::environment;
 use crate::{Chunk, Constant, Format, Function};
 use frame::SLOTS;
 use state::Walk;
-use survey::{Survey, Words};
+use survey::Survey;
+use words::Words;
 
 /// Gives the facts, and whether the global `_G` is the table of globals in them.
 pub(super) fn walk<'a>(chunk: &Chunk<'a>, is_detailed: bool, mut exact: bool) -> (Facts<'a>, bool) {
@@ -44,7 +47,7 @@ pub(super) fn walk<'a>(chunk: &Chunk<'a>, is_detailed: bool, mut exact: bool) ->
 
 impl<'c, 'a> Walk<'c, 'a> {
     /// Fails if a survey that is not `exact` turns out wrong.
-    fn functions(&mut self, exact: bool, words: &mut Words) -> Option<()> {
+    fn functions(&mut self, exact: bool, words: &mut Words<'c, 'a>) -> Option<()> {
         let main = self.chunk.main().id();
         let mut tracked = NONE;
         // If only the main function assigns `_ENV`, it is still good there until that happens.
@@ -59,11 +62,12 @@ impl<'c, 'a> Walk<'c, 'a> {
         self.bindings[main.index()].is_live = true;
         for function in outermost_first(self.chunk) {
             self.tracked_upvalue = if function.id() == main { tracked } else { NONE };
+            (self.function, self.code) = (function, words.instructions(function));
             self.enter(function);
             let mark = self.facts.mark();
             let can_be_quick = !exact && self.tracked_upvalue == NONE;
             let assigns_g = self.assigns_g;
-            if can_be_quick && self.walk_quickly(words.load(function), &mark).is_some() {
+            if can_be_quick && self.walk_quickly(words.of(function), &mark).is_some() {
                 self.finish_walk(&mark, &|pc| pc);
             } else {
                 let program = function.program();
@@ -82,7 +86,7 @@ impl<'c, 'a> Walk<'c, 'a> {
     }
 
     fn enter(&mut self, function: Function<'c, 'a>) {
-        (self.function, self.code) = (function, function.instructions());
+        self.id = function.id();
         self.prototypes.clear();
         self.made.clear();
         let first = self.facts.constants.len();
@@ -96,9 +100,9 @@ impl<'c, 'a> Walk<'c, 'a> {
         if self.dialect.format == Format::LuaJit {
             let objects = self.code.at(0).map_or(0, |it| it.number_constant(0) as usize);
             let objects = first..self.constants.end.min(first + objects);
-            self.frame.enter(upvalues, objects.rev().map(Value::constant));
+            self.frame.enter(upvalues, objects, true);
         } else {
-            self.frame.enter(upvalues, self.constants.clone().map(Value::constant));
+            self.frame.enter(upvalues, self.constants.clone(), false);
         }
         #[cfg(feature = "luau")]
         if self.dialect.format == Format::Luau {
@@ -144,7 +148,7 @@ impl<'c, 'a> Walk<'c, 'a> {
 
     /// Most formats store a line as a step from the one before, so all are decoded in one loop.
     fn add_lines(&mut self, first_site: usize) {
-        let lines = self.function.lines();
+        let (sites, lines) = (&mut self.facts.sites[first_site..], self.function.lines());
         let count = lines.len();
         if count == 0 {
             return;
@@ -152,13 +156,10 @@ impl<'c, 'a> Walk<'c, 'a> {
         if self.lines.len() < count {
             self.lines.resize(count.next_power_of_two().max(256), 0);
         }
-        let table = &mut self.lines[..count];
-        lines.fold(0, |pc, line| {
-            table[pc] = line;
-            pc + 1
-        });
-        for site in &mut self.facts.sites[first_site..] {
-            site.line = table.get(site.pc.index()).copied();
+        let mut places = self.lines[..count].iter_mut();
+        lines.for_each(|line| places.next().into_iter().for_each(|place| *place = line));
+        for site in sites {
+            site.line = self.lines[..count].get(site.pc.index()).copied();
         }
     }
 }

@@ -91,7 +91,30 @@ impl Paths {
     }
 
     /// Control may go from `place` to `target`.
+    #[inline]
     pub(super) fn jump(
+        &mut self,
+        [place, target]: [u32; 2],
+        test: Test,
+        frame: &Frame,
+        facts: &mut Facts,
+    ) {
+        // Most jumps go forward, and less far than any before them.
+        if place < target
+            && target < self.next_target()
+            && self.waiting.len() < MOST_WAITING
+            && !self.loops.assumes_nothing
+        {
+            let copy = self.keep(frame.blocks());
+            self.waiting.push(Waiting { target, copy, test, until: self.next_stop });
+            self.next_stop = self.next_stop.min(target);
+        } else {
+            self.jump_far([place, target], test, frame, facts);
+        }
+    }
+
+    #[inline(never)]
+    fn jump_far(
         &mut self,
         [place, target]: [u32; 2],
         test: Test,
@@ -117,10 +140,7 @@ impl Paths {
         }
         let copy = self.keep(frame.blocks());
         let waiting = Waiting { target, copy, test, until: self.next_stop };
-        match rank == self.waiting.len() {
-            true => self.waiting.push(waiting),
-            false => self.waiting.insert(rank, waiting),
-        }
+        self.waiting.insert(rank, waiting);
         self.next_stop = self.next_stop.min(target);
     }
 
@@ -164,6 +184,7 @@ impl Paths {
         (self.is_reached, self.next_stop) = (true, self.next_landing());
     }
 
+    #[inline(never)]
     fn enter_loop(&mut self, place: u32, frame: &mut Frame, facts: &mut Facts) {
         self.loops.shared_in_next().for_each_below(frame.registers() as usize, |register| {
             frame.share(register as u32, || self.is_shared(register as u32, place));
@@ -199,16 +220,14 @@ fn meet(kept: &mut [Block], other: &[Block], order: (bool, Test), place: u32, fa
     // In a plain walk, values of different kinds have nothing in common.
     let kinds = if facts.is_detailed { 0 } else { Value::KIND_BITS };
     for (number, (kept, other)) in kept.iter_mut().zip(other).enumerate() {
-        let (before, mut doubt) = (*kept, 0);
-        for index in 0..BLOCK {
-            let (left, right) = (before[index], other[index]);
-            kept[index] = if left == right { left } else { (left | right) & SHARED };
-            doubt |=
-                if (left != right) & ((left ^ right) & kinds == 0) { 1 << index } else { 0u32 };
+        let before = *kept;
+        if !meet_block(kept, other, kinds) {
+            continue;
         }
-        while doubt != 0 {
-            let index = doubt.trailing_zeros() as usize % BLOCK;
-            doubt &= doubt - 1;
+        for index in 0..BLOCK {
+            if before[index] == other[index] || (before[index] ^ other[index]) & kinds != 0 {
+                continue;
+            }
             let (own, brought) = (Value(before[index] & !SHARED), Value(other[index] & !SHARED));
             let ((left, right), test) =
                 (if order.0 { (own, brought) } else { (brought, own) }, order.1);
@@ -222,12 +241,25 @@ fn meet(kept: &mut [Block], other: &[Block], order: (bool, Test), place: u32, fa
     }
 }
 
-/// Most frames are a block or two, for which a call of `memcpy` costs more than the copy.
+/// Keeps what is equal. Says whether any that differ agree in the bits of `kinds`.
+#[inline(never)] // On its own, it is vectorised.
+fn meet_block(kept: &mut Block, other: &Block, kinds: u32) -> bool {
+    let (mask, mut doubt) = (|is: bool| u32::from(is).wrapping_neg(), [0; BLOCK]);
+    for index in 0..BLOCK {
+        let (left, right) = (kept[index], other[index]);
+        kept[index] = (left | right) & (mask(left == right) | SHARED);
+        doubt[index] = !mask(left == right) & mask((left ^ right) & kinds == 0);
+    }
+    doubt != [0; BLOCK]
+}
+
+/// Most frames are up to three blocks, for which a call of `memcpy` costs more than the copy.
 #[inline]
 fn copy(to: &mut [Block], from: &[Block]) {
     match (to, from) {
         ([to], [from]) => *to = *from,
         ([to, second_to], [from, second]) => (*to, *second_to) = (*from, *second),
+        ([a, b, c], [d, e, f]) => (*a, *b, *c) = (*d, *e, *f),
         (to, from) => to.copy_from_slice(from),
     }
 }

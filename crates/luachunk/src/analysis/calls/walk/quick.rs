@@ -3,25 +3,31 @@
 //! It gives up on anything that only the machine's own reading explains, and on dead code that
 //! could matter.
 
-use format_core::opcode::{Action, Follower, OpInfo, Slot};
-use format_core::semantics::{Count, Flow, Operation, Span};
+use format_core::opcode::{Action, Follower, OpInfo};
+use format_core::semantics::{Count, Flow, Operation, Source, Span};
 
 use super::loops::Verdict;
 use super::paths::Test;
 use super::sites::only_sets_up;
 use super::state::{At, Walk};
-use crate::analysis::calls::facts::{Mark, NO_METHOD, NONE, Value};
-
-const CONSTANTS: usize = Slot::CONSTANTS as usize;
+use super::words::{Word, word_at};
+use crate::analysis::calls::facts::{Mark, NONE, Value};
 
 impl Walk<'_, '_> {
-    /// `words` has a zero after the last.
-    pub(super) fn walk_quickly(&mut self, words: &[u32], mark: &Mark) -> Option<()> {
-        self.paths.loops.start_function(self.survey.jumps_back(self.function.id()));
-        self.guess_writes(words);
+    /// `words` has one more after the last.
+    pub(super) fn walk_quickly(&mut self, words: &[Word], mark: &Mark) -> Option<()> {
+        self.find_loops(words);
+        let mut has_dropped_jumps = false;
         loop {
             self.start_pass(self.function.frame_size());
             self.pass(words).filter(|()| !self.has_overrun)?;
+            if !self.dead_jumps.is_empty() {
+                (!core::mem::replace(&mut has_dropped_jumps, true)).then_some(())?;
+                self.survey.drop_jumps(self.id, &self.dead_jumps);
+                self.find_loops(words);
+                self.facts.rewind(mark);
+                continue;
+            }
             match self.paths.loops.settle() {
                 Verdict::Holds => return Some(()),
                 Verdict::TryAgain => self.facts.rewind(mark),
@@ -31,19 +37,21 @@ impl Walk<'_, '_> {
     }
 
     fn row(&self, word: u32) -> &'static OpInfo {
-        self.chunk.opcodes().get(word as u8)
+        self.code.table().get(word as u8)
     }
 
     /// Knowing what each loop writes nearly always saves a second pass.
-    fn guess_writes(&mut self, words: &[u32]) {
-        let (opcodes, mut fuel) = (self.chunk.opcodes(), 8 * words.len());
+    fn find_loops(&mut self, words: &[Word]) {
+        self.paths.loops.start_function(self.survey.jumps_back(self.id));
+        let (opcodes, mut fuel) = (self.code.table(), 8 * words.len());
         for body in &mut self.paths.loops.all {
             let (mut pc, last) = (body.head as usize, body.last as usize);
             let Some(left) = fuel.checked_sub(last - pc) else { continue };
             fuel = left;
-            while let Some(&word) = words[..=last].get(pc) {
+            let words = &words[..=last];
+            while let Some(word) = words.get(pc).map(|&it| u32::from_le_bytes(it)) {
                 let row = opcodes.get(word as u8);
-                let a = row.format.a.raw(word.into());
+                let a = word.wrapping_shr(self.a_shift) & 0xFF;
                 match row.effect.action {
                     Action::Set
                     | Action::List
@@ -76,118 +84,76 @@ impl Walk<'_, '_> {
     }
 
     #[inline(never)]
-    fn pass(&mut self, words: &[u32]) -> Option<()> {
-        let opcodes = self.chunk.opcodes();
-        let a_shift = u32::from(opcodes.get(0).format.a.shift);
-        let is_plain = !self.facts.is_detailed;
-        let mut pc = 0;
+    fn pass(&mut self, words: &[Word]) -> Option<()> {
+        let (opcodes, is_plain) = (self.code.table(), !self.facts.is_detailed);
+        let mut next = 0;
         loop {
-            if pc >= self.paths.next_stop {
-                pc = self.land(pc, words)?;
-                if pc == NONE {
-                    return Some(());
+            let undone = self.run_straight(&mut next, words, opcodes);
+            let pc = next as u32;
+            let Some((row, bits)) = undone else {
+                // Otherwise it has run off the end.
+                (pc >= self.paths.next_stop).then_some(())?;
+                match self.land(pc, words)? {
+                    NONE => return Some(()),
+                    landing => next = landing as usize,
                 }
-            }
-            let &[word, next] = words.get(pc as usize..pc as usize + 2)? else { return None };
-            let (row, a) = (opcodes.get(word as u8), word.wrapping_shr(a_shift) & 0xFF);
-            let (effect, bits) = (&row.effect, u64::from(next) << 32 | u64::from(word));
-            let slot = |n: usize| self.frame.slot(effect.slots[n].index(bits));
+                continue;
+            };
+            let (effect, word, after) = (&row.effect, bits as u32, (bits >> 32) as u32);
+            let (a, end) = (word.wrapping_shr(self.a_shift) & 0xFF, pc + u32::from(effect.words));
             let number = |n: usize| effect.numbers[n].value(word);
-            let end = pc + u32::from(effect.words);
-            pc = match if effect.covers(word) { effect.action } else { Action::General } {
-                Action::Load => {
-                    self.set(a, slot(0), pc);
-                    end
-                }
-                Action::Integer => {
-                    self.set(a, self.integer(number(0) as i32), pc);
-                    end
-                }
-                Action::Get if !self.may_be_method(pc, a, words, a_shift) => {
-                    let value = self.get(slot(0), slot(1), pc, NO_METHOD);
-                    self.set(a, value, pc);
-                    end
-                }
-                Action::Method if self.is_followed(row, end, words) => {
-                    self.method(a, slot(0), slot(1), pc);
-                    end
-                }
-                Action::Import
-                    if self.is_own_path(effect.slots[0].index(bits) as usize - CONSTANTS, next) =>
-                {
-                    self.set(a, slot(0), pc);
-                    end
-                }
-                Action::Set if is_plain && !slot(0).is_globals() => end,
-                Action::Compute if is_plain => {
-                    self.set(a, Value::UNKNOWN, pc);
-                    end
-                }
-                Action::ComputeAndSkip
-                    if is_plain && opcodes.get(next as u8).serves == row.follower =>
-                {
-                    self.set(a, Value::UNKNOWN, pc);
-                    end + 1
+            next = end as usize;
+            match if effect.covers(word) { effect.action } else { Action::General } {
+                Action::Call { gap } if number(0) != 0 => {
+                    let (count, results) = (number(0) - 1, number(1));
+                    if self
+                        .call_simply(pc, [a, gap.into(), count, results.wrapping_sub(1)])
+                        .is_none()
+                    {
+                        let arguments = Span::fixed(a + u32::from(gap), count);
+                        self.call(
+                            At { pc, place: pc },
+                            a,
+                            arguments,
+                            Some(Count::plus_one(results)),
+                        );
+                    }
                 }
                 Action::Concat { from_a } if is_plain && (number(0) as i32) < number(1) as i32 => {
                     self.frame.clobber(number(0) + if from_a { a } else { 0 });
                     self.set(a, Value::UNKNOWN, pc);
-                    end
                 }
                 Action::List
                     if is_plain
                         && number(0) as i32 > 0
-                        && row.reads_next_word(word) == (end > pc + 1) =>
-                {
-                    end
-                }
-                Action::Call { gap } if number(0) != 0 => {
-                    let arguments = Span::fixed(a + u32::from(gap), number(0) - 1);
-                    let results = Count::plus_one(number(1));
-                    self.call(At { pc, place: pc }, a, arguments, Some(results));
-                    end
-                }
-                Action::Test if is_plain && self.is_jump(end, next) => {
-                    let distance = opcodes.get(next as u8).effect.numbers[0].value(next);
+                        && row.reads_next_word(word) == (end > pc + 1) => {}
+                Action::Test if is_plain && self.is_jump(end, after) => {
+                    let distance = self.row(after).effect.numbers[0].value(after);
                     self.jump(end, (end + 1).wrapping_add(distance), Test::NONE);
-                    end + 1
+                    next += 1;
                 }
                 Action::Branch if is_plain => {
-                    self.jump(pc, (pc + 1).wrapping_add(number(0)), Test::NONE);
-                    end
+                    self.jump(pc, (pc + 1).wrapping_add(number(0)), Test::NONE)
                 }
                 Action::Jump => {
                     self.jump(pc, (pc + 1).wrapping_add(number(0)), Test::NONE);
                     self.paths.stop();
-                    end
                 }
                 Action::Return => {
                     if !is_plain {
                         self.note_read(self.frame.get(a), pc);
                     }
                     self.paths.stop();
-                    end
                 }
-                _ => self.generally(pc, words)?,
-            };
+                _ => next = self.generally(pc, words)? as usize,
+            }
         }
     }
 
     #[inline]
-    fn may_be_method(&self, pc: u32, to: u32, words: &[u32], a_shift: u32) -> bool {
-        self.object_distance.is_some_and(|distance| {
-            let writes_object = |back: usize| {
-                let word = words.get((pc as usize).wrapping_sub(back));
-                word.is_some_and(|word| word.wrapping_shr(a_shift) & 0xFF == to + distance)
-            };
-            writes_object(1) || writes_object(2)
-        })
-    }
-
-    #[inline]
-    fn is_followed(&self, row: &OpInfo, end: u32, words: &[u32]) -> bool {
+    fn is_followed(&self, row: &OpInfo, end: u32, words: &[Word]) -> bool {
         row.follower == Follower::Any
-            || words.get(end as usize).is_some_and(|&next| self.row(next).serves == row.follower)
+            || word_at(words, end).is_some_and(|next| self.row(next).serves == row.follower)
     }
 
     /// Whether the word after a test is a plain jump, which nothing else leads to.
@@ -198,7 +164,7 @@ impl Walk<'_, '_> {
     }
 
     /// Goes on to where paths next meet. Gives that pc, or [`NONE`] at the end.
-    fn land(&mut self, pc: u32, words: &[u32]) -> Option<u32> {
+    fn land(&mut self, pc: u32, words: &[Word]) -> Option<u32> {
         let landing = self.paths.next_landing();
         if !self.paths.is_reached {
             let end = if landing == NONE { words.len() as u32 - 1 } else { landing };
@@ -220,30 +186,31 @@ impl Walk<'_, '_> {
         Some(landing)
     }
 
-    /// Compilers leave dead jumps and returns, which change nothing.
-    fn pass_over(&self, mut pc: u32, end: u32, words: &[u32]) -> Option<()> {
+    /// Compilers leave dead jumps, returns and halves of a comparison's value, which change nothing.
+    fn pass_over(&mut self, mut pc: u32, end: u32, words: &[Word]) -> Option<()> {
         while pc < end {
-            let word = *words.get(pc as usize)?;
-            let effect = &self.row(word).effect;
-            let is_harmless = match effect.action {
-                Action::Return | Action::Test => true,
-                Action::Jump | Action::Branch => effect.numbers[0].value(word) as i32 >= 0,
-                Action::Load | Action::Integer => self.paths.loops.around(pc).is_none(),
-                _ => match self.code.at(pc)?.operation() {
-                    Operation::Jump { target, .. } => target > pc as i32,
-                    operation => {
-                        matches!(operation, Operation::Close { .. } | Operation::Return { .. })
+            let effect = &self.row(word_at(words, pc)?).effect;
+            if effect.action != Action::Return {
+                match self.code.at(pc)?.operation() {
+                    Operation::Jump { target, .. } if target as u32 <= pc => {
+                        self.dead_jumps.push(pc)
                     }
-                },
-            };
-            pc += is_harmless.then_some(u32::from(effect.words))?;
+                    Operation::MoveAndJump { .. }
+                    | Operation::Move { from: Source::Boolean(_), .. }
+                    | Operation::Jump { .. }
+                    | Operation::Close { .. }
+                    | Operation::Return { .. } => {}
+                    _ => return None,
+                }
+            }
+            pc += u32::from(effect.words);
         }
         (pc == end).then_some(())
     }
 
     /// Runs an instruction by its operation, and gives the pc after it.
     #[inline(never)]
-    fn generally(&mut self, pc: u32, words: &[u32]) -> Option<u32> {
+    fn generally(&mut self, pc: u32, words: &[Word]) -> Option<u32> {
         let instruction = self.code.at(pc)?;
         let (row, operation, mut end) =
             (instruction.info(), instruction.operation(), instruction.end());
@@ -270,7 +237,7 @@ impl Walk<'_, '_> {
             }
             Operation::FastCall { call, .. } => {
                 let setup = self.code.starting_at(end).map(|it| (it.pc().get(), it.operation()));
-                let is_one_word = self.row(*words.get(call as usize)?).effect.words == 1;
+                let is_one_word = self.row(word_at(words, call as u32)?).effect.words == 1;
                 self.fast_call(&operation, pc);
                 return (is_one_word && only_sets_up(call as u32, setup)).then_some(end);
             }
@@ -278,7 +245,10 @@ impl Walk<'_, '_> {
                 let child = self.prototype(prototype)?;
                 let count = if row.captures_follow { child.upvalue_count() } else { 0 };
                 let captures = words.get(end as usize..(end + count) as usize)?;
-                captures.iter().all(|&word| self.is_capture(word)).then_some(())?;
+                captures
+                    .iter()
+                    .all(|&word| self.is_capture(u32::from_le_bytes(word)))
+                    .then_some(())?;
                 self.closure(instruction, to, child, at);
                 return Some(end + count);
             }
@@ -287,7 +257,7 @@ impl Walk<'_, '_> {
         self.apply(&operation, at);
         match (operation, operation.flow()) {
             (Operation::Branch { .. }, Flow::Branch(target)) => {
-                let next = *words.get(end as usize)?;
+                let next = word_at(words, end)?;
                 if row.follower == Follower::Jump && self.is_jump(end, next) {
                     let distance = self.row(next).effect.numbers[0].value(next);
                     self.test_and_jump(&operation, end, (end + 1).wrapping_add(distance));

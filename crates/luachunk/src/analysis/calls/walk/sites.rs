@@ -2,12 +2,55 @@
 
 use format_core::semantics::{Count, Operation, Source, Span};
 
-use super::frame::SLOTS;
+use super::frame::{BLOCK, SLOTS};
 use super::state::{At, FastCall, Walk};
 use crate::Pc;
-use crate::analysis::calls::facts::{Facts, Join, NO_METHOD, NONE, Node, Site, Value};
+use crate::analysis::calls::facts::{Facts, Join, Kind, NO_METHOD, Node, Site, Value};
 
 impl Walk<'_, '_> {
+    /// Does what [`call`](Self::call) does, if the call has a few arguments that are no tables, and
+    /// one result or none. Most do.
+    #[inline]
+    pub(super) fn call_simply(
+        &mut self,
+        pc: u32,
+        [function, gap, count, results]: [u32; 4],
+    ) -> Option<()> {
+        const MOST: usize = 5;
+        (count as usize <= MOST && results <= 1 && self.fast_calls.is_empty()).then_some(())?;
+        let (facts, top) = (&mut self.facts, self.frame.top(function)?);
+        let (callee, gap) = (Value(top[0]), 1 + usize::from(gap > 1));
+        let is_table = |bits: &u32| matches!(Value(*bits).kind(), Kind::Table(_));
+        if facts.is_detailed && top[..gap + count as usize].iter().any(is_table) {
+            return None;
+        }
+        let is_method = matches!(facts.node(callee), Some(Node::Field { table, method, .. })
+            if u32::from(method) == function && count > 0 && top[gap] == table.0);
+        let (count, first_argument) = (count as u16 - u16::from(is_method), facts.arguments.len());
+        let arguments = top[gap + usize::from(is_method)..].first_chunk::<MOST>()?;
+        facts.arguments.extend_from_slice(&arguments.map(Value));
+        facts.arguments.truncate(first_argument + usize::from(count));
+        *top = [0; BLOCK];
+        if results == 1 {
+            top[0] = facts.push(Node::Call(facts.sites.len() as u32)).0;
+        }
+        facts.sites.push(Site {
+            function: self.id,
+            pc: Pc::new(pc),
+            line: None,
+            callee,
+            first_argument: first_argument as u32,
+            stored: count,
+            count,
+            is_method,
+            is_tail: false,
+            is_open: false,
+            is_dead: self.is_dead,
+        });
+        self.frame.clobber(function + BLOCK as u32);
+        Some(())
+    }
+
     /// Records a call site and stores its results. A tail call has no `results`.
     pub(super) fn call(&mut self, at: At, function: u32, arguments: Span, results: Option<Count>) {
         let (frame, first) = (&self.frame, arguments.first);
@@ -25,20 +68,12 @@ impl Walk<'_, '_> {
         let (first, count) = (first + u32::from(is_method), count - u32::from(is_method));
 
         let (all, site) = (&mut self.facts.arguments, self.facts.sites.len());
-        let (first_argument, mut stored) = (all.len(), count);
-        if count <= 4
-            && self.tracked_upvalue == NONE
-            && let Some(four) = frame.four(first)
-        {
-            all.extend_from_slice(&four);
-            all.truncate(first_argument + count as usize);
-        } else {
-            stored =
-                (count as usize).min(self.most_arguments.saturating_sub(first_argument)) as u32;
-            all.extend((first..first + stored).map(|it| frame.get(it)));
-        }
+        let first_argument = all.len();
+        let stored =
+            (count as usize).min(self.most_arguments.saturating_sub(first_argument)) as u32;
+        all.extend((first..first + stored).map(|it| frame.get(it)));
         self.facts.sites.push(Site {
-            function: self.function.id(),
+            function: self.id,
             pc: Pc::new(at.pc),
             line: None,
             callee,
@@ -133,20 +168,12 @@ impl Walk<'_, '_> {
         value
     }
 
-    /// Whether an import's path is that of its constant, as in all that compilers write.
-    #[inline]
-    pub(super) fn is_own_path(&self, constant: usize, path: u32) -> bool {
-        match self.facts.constants[self.constants.clone()].get(constant) {
-            #[cfg(feature = "luau")]
-            Some(crate::Constant::Import(import)) => import.packed() == path,
-            _ => false,
-        }
-    }
-
     /// Luau takes the constant if the environment is safe and that is not nil, and else the path.
     pub(super) fn import(&mut self, constant: u32, path: u32) -> Value {
         let cached = self.frame.constant(constant);
-        if self.is_own_path(constant as usize, path) {
+        if (constant as usize) < self.constants.len()
+            && self.facts.is_import(self.constants.start + constant as usize, path)
+        {
             return cached;
         }
         match (self.facts.constant(cached), self.import_path(path)) {

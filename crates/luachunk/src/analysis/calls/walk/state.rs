@@ -68,10 +68,12 @@ pub(super) struct Walk<'c, 'a> {
     pub assigns_g: bool,
     /// In a dialect that may spell a method call as a copy and a lookup, how far apart they land.
     pub object_distance: Option<u32>,
+    pub a_shift: u32,
     pub bindings: Vec<Binding>,
     pub upvalues: Vec<Value>,
 
     pub function: Function<'c, 'a>,
+    pub id: FunctionId,
     pub code: Instructions<'c>,
     pub prototypes: Prototypes<'c, 'a>,
     /// The function's part of the constants.
@@ -88,6 +90,8 @@ pub(super) struct Walk<'c, 'a> {
     pub has_overrun: bool,
     pub made: Vec<Made>,
     pub captured: Vec<Captured>,
+    /// The jumps back that a quick pass has found to be dead.
+    pub dead_jumps: Vec<u32>,
     pub fast_calls: Vec<FastCall>,
     /// For each constant that is a template, its last store and their number, once it is used.
     pub templates: Vec<Option<[u32; 2]>>,
@@ -123,10 +127,12 @@ impl<'c, 'a> Walk<'c, 'a> {
             trusts_g: true,
             assigns_g: false,
             object_distance: object_distance.or((dialect.lua == 0x55).then_some(1)),
+            a_shift: chunk.opcodes().get(0).format.a.shift.into(),
             bindings: vec![Binding::default(); functions],
             upvalues: Vec::with_capacity(4 * functions),
             function: chunk.main(),
-            code: chunk.main().instructions(),
+            id: chunk.main().id(),
+            code: Instructions::new(&[], chunk.opcodes(), crate::ByteOrder::Little, 4),
             prototypes: Prototypes::default(),
             constants: 0..0,
             first_parameter: 0,
@@ -136,6 +142,7 @@ impl<'c, 'a> Walk<'c, 'a> {
             has_overrun: false,
             made: Vec::with_capacity(functions.min(32)),
             captured: Vec::with_capacity(4 * (functions - 1).min(32)),
+            dead_jumps: Vec::new(),
             fast_calls: Vec::new(),
             templates: Vec::new(),
             lines: Vec::new(),
@@ -148,6 +155,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         self.made.clear();
         self.captured.clear();
         self.fast_calls.clear();
+        self.dead_jumps.clear();
         self.has_overrun = false;
         let words = self.function.word_count() as usize;
         self.facts.fuel = words.saturating_mul(4);
@@ -176,7 +184,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn jump(&mut self, place: u32, target: u32, test: Test) {
         self.paths.jump([place, target], test, &self.frame, &mut self.facts);
     }

@@ -8,10 +8,11 @@ use core::ops::Range;
 use format_core::semantics::{Flow, Operation};
 
 use super::frame::{ByteSet, SLOTS};
+use super::words::{Word, Words};
 use crate::analysis::closures::captures;
 use crate::analysis::dialect::outermost_first;
 use crate::analysis::flow::{Program, Prototypes};
-use crate::{ByteOrder, Capture, Chunk, Function, FunctionId, Instruction};
+use crate::{Capture, Chunk, Function, FunctionId, Instruction, Instructions};
 
 /// The upvalues that a function assigns itself, and those that its closures do.
 type Assigned = [ByteSet; 2];
@@ -29,13 +30,15 @@ pub(super) struct Survey<'c, 'a> {
 impl<'c, 'a> Survey<'c, 'a> {
     /// Unless it is `exact`, it reads each function straight through. That is right for those which
     /// the quick walk gets through, and the others must be [confirmed](Self::confirms).
-    pub(super) fn new(chunk: &'c Chunk<'a>, exact: bool, words: &mut Words) -> Self {
+    pub(super) fn new(chunk: &'c Chunk<'a>, exact: bool, words: &mut Words<'c, 'a>) -> Self {
         let (prototypes, parts) = (Prototypes::default(), vec![0..0; chunk.functions().len()]);
         let mut survey = Self { chunk, prototypes, assigned: Vec::new(), jumps: Vec::new(), parts };
         for function in outermost_first(chunk).rev() {
             let assigned = match exact {
                 true => survey.exactly(function, &function.program()),
-                false => survey.quickly(function, words.load(function)),
+                false => {
+                    survey.quickly(function, &words.instructions(function), words.of(function))
+                }
             };
             if assigned != Assigned::default() {
                 survey.assigned.resize(survey.parts.len(), Assigned::default());
@@ -48,6 +51,17 @@ impl<'c, 'a> Survey<'c, 'a> {
     pub(super) fn jumps_back(&self, function: FunctionId) -> &[[u32; 2]] {
         let part = &self.parts[function.index()];
         &self.jumps[part.start as usize..part.end as usize]
+    }
+
+    /// Drops the jumps back at these pcs, which rise.
+    pub(super) fn drop_jumps(&mut self, function: FunctionId, pcs: &[u32]) {
+        let part = &mut self.parts[function.index()];
+        let mut end = part.start;
+        for index in part.clone() {
+            self.jumps[end as usize] = self.jumps[index as usize];
+            end += u32::from(pcs.binary_search(&self.jumps[end as usize][1]).is_err());
+        }
+        part.end = end;
     }
 
     pub(super) fn assigned(&self, function: FunctionId) -> ByteSet {
@@ -64,17 +78,20 @@ impl<'c, 'a> Survey<'c, 'a> {
         self.exactly(function, program) == surveyed
     }
 
-    fn quickly(&mut self, function: Function<'c, 'a>, words: &[u32]) -> Assigned {
-        let (opcodes, code) = (self.chunk.opcodes(), function.instructions());
+    fn quickly(
+        &mut self,
+        function: Function<'c, 'a>,
+        code: &Instructions<'c>,
+        words: &[Word],
+    ) -> Assigned {
+        let opcodes = code.table();
         let (mut assigned, first, mut pc) = (Assigned::default(), self.jumps.len(), 0);
         self.prototypes.clear();
         let words = &words[..words.len() - 1];
         while let Some(&word) = words.get(pc) {
-            let effect = &opcodes.get(word as u8).effect;
-            if effect.needs_survey(word)
-                && let Some(instruction) = code.at(pc as u32)
-            {
-                self.note(function, instruction, &mut assigned, true);
+            let effect = &opcodes.get(word[0]).effect;
+            if effect.needs_survey(u32::from_le_bytes(word)) {
+                self.note_word(function, code, pc as u32, &mut assigned);
             }
             pc += usize::from(effect.words);
         }
@@ -82,11 +99,34 @@ impl<'c, 'a> Survey<'c, 'a> {
         assigned
     }
 
+    #[inline(never)]
+    fn note_word(
+        &mut self,
+        function: Function<'c, 'a>,
+        code: &Instructions<'c>,
+        pc: u32,
+        assigned: &mut Assigned,
+    ) {
+        let Some(instruction) = code.at(pc) else { return };
+        match instruction.operation() {
+            Operation::Closure { .. } if self.assigned.is_empty() => {}
+            Operation::Closure { .. } | Operation::SetUpvalue { .. } => {
+                self.note(function, code, instruction, assigned);
+            }
+            operation => match operation.flow() {
+                Flow::Jump(target) | Flow::Branch(target) if target as u32 <= pc => {
+                    self.jumps.push([target as u32, pc]);
+                }
+                _ => {}
+            },
+        }
+    }
+
     fn exactly(&mut self, function: Function<'c, 'a>, program: &Program<'_>) -> Assigned {
-        let mut assigned = Assigned::default();
+        let (mut assigned, code) = (Assigned::default(), function.instructions());
         self.prototypes.clear();
         for step in program.steps().iter().filter(|step| step.is_live) {
-            self.note(function, program.instruction(step), &mut assigned, false);
+            self.note(function, &code, program.instruction(step), &mut assigned);
         }
         assigned
     }
@@ -95,61 +135,24 @@ impl<'c, 'a> Survey<'c, 'a> {
     fn note(
         &mut self,
         function: Function<'c, 'a>,
+        code: &Instructions<'c>,
         instruction: Instruction,
         [own, below]: &mut Assigned,
-        notes_jumps: bool,
     ) {
-        let (operation, pc) = (instruction.operation(), instruction.pc().get());
-        match (operation, operation.flow()) {
-            (Operation::SetUpvalue { upvalue, .. }, _) => own.insert(upvalue),
-            (Operation::Closure { prototype, .. }, _) if !self.assigned.is_empty() => {
+        match instruction.operation() {
+            Operation::SetUpvalue { upvalue, .. } => own.insert(upvalue),
+            Operation::Closure { prototype, .. } if !self.assigned.is_empty() => {
                 let Some(id) = self.prototypes.id(function, prototype) else { return };
                 let assigned = self.assigned(id);
                 let child = self.chunk.function(id).filter(|_| assigned != ByteSet::EMPTY);
-                let captured = child.into_iter().flat_map(|it| captures(function, instruction, it));
+                let captured = child.into_iter().flat_map(|it| captures(code, instruction, it));
                 for (index, capture) in (0..SLOTS as u32).zip(captured) {
                     if let (Capture::Upvalue(upvalue), true) = (capture, assigned.contains(index)) {
                         below.insert(upvalue.get());
                     }
                 }
             }
-            (_, Flow::Jump(target) | Flow::Branch(target))
-                if notes_jumps && target as u32 <= pc =>
-            {
-                self.jumps.push([target as u32, pc]);
-            }
             _ => {}
         }
-    }
-}
-
-/// One function's words at a time, as numbers.
-#[derive(Debug)]
-pub(super) struct Words {
-    words: Vec<u32>,
-    is_plain: bool,
-}
-
-impl Words {
-    pub(super) fn new(chunk: &Chunk<'_>) -> Self {
-        let layout = chunk.layout();
-        let is_plain = layout.byte_order() == ByteOrder::Little && layout.instruction_size() == 4;
-        Self { words: Vec::with_capacity(chunk.word_count().min(2048) + 1), is_plain }
-    }
-
-    /// A zero follows them, so that each can be read with the next.
-    pub(super) fn load(&mut self, function: Function<'_, '_>) -> &[u32] {
-        let (stored, count) = (function.code().as_chunks().0, function.word_count());
-        self.words.clear();
-        if self.is_plain {
-            self.words.extend(stored.iter().map(|&word| u32::from_le_bytes(word)));
-        } else if stored.len() == count as usize {
-            self.words.extend(stored.iter().map(|&word| u32::from_be_bytes(word)));
-        } else {
-            let code = function.instructions();
-            self.words.extend((0..count).map(|pc| code.word_at(pc).unwrap_or(0)));
-        }
-        self.words.push(0);
-        &self.words
     }
 }

@@ -1,3 +1,5 @@
+mod crafted;
+
 use std::collections::BTreeMap;
 
 use luachunk::{Constant, ExpressionKind};

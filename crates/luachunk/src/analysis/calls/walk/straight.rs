@@ -1,0 +1,121 @@
+//! The instructions that only move values between registers, which are most.
+
+use core::cell::Cell;
+
+use format_core::opcode::{Action, Follower, OpInfo, OpcodeTable, Slot};
+
+use super::frame::SHARED;
+use super::state::Walk;
+use super::words::{Word, pair_at};
+use crate::Format;
+use crate::analysis::calls::facts::{NO_METHOD, Node, Value};
+
+const REGISTERS: u64 = Slot::REGISTERS as u64;
+const CONSTANTS: u64 = Slot::CONSTANTS as u64;
+
+impl Walk<'_, '_> {
+    /// Moves `pc` on over all that needs nothing but the frame, up to the next stop. Gives the row and
+    /// the bits of the instruction that needs more, which is left undone.
+    #[inline]
+    pub(super) fn run_straight(
+        &mut self,
+        pc: &mut usize,
+        words: &[Word],
+        opcodes: &OpcodeTable,
+    ) -> Option<(&'static OpInfo, u64)> {
+        let words = &words[..words.len().min((self.paths.next_stop as usize).saturating_add(1))];
+        let (slots, registers) = self.frame.cells();
+        let a_of = |word: u32| (word.wrapping_shr(self.a_shift) & 0xFF) as usize;
+        // One that is shared or outside the frame is for the general step.
+        let free = |a: usize| registers.get(a).filter(|it| it.get() & SHARED == 0);
+        let read = |index: u64| {
+            let slot = usize::try_from(index).ok().and_then(|index| slots.get(index));
+            Value(slot.map_or(0, Cell::get) & !SHARED)
+        };
+        loop {
+            let bits = pair_at(words, *pc)?;
+            let (word, row) = (bits as u32, opcodes.get(bits as u8));
+            let (effect, undone) = (&row.effect, Some((row, bits)));
+            let index = |n: usize| effect.slots[n].index(bits);
+            if !effect.covers(word) {
+                return undone;
+            }
+            let facts = &mut self.facts;
+            match effect.action {
+                Action::Load => {
+                    let Some(to) = free(a_of(word)) else { return undone };
+                    to.set(read(index(0)).0);
+                }
+                Action::Integer => {
+                    let Some(to) = free(a_of(word)) else { return undone };
+                    let number = effect.numbers[0].value(word) as i32;
+                    to.set(Value::small(number, self.dialect.format == Format::Luau).0);
+                }
+                Action::Get => {
+                    let (a, table, key) = (a_of(word), read(index(0)), read(index(1)));
+                    let Some(to) = free(a) else { return undone };
+                    if table.is_globals() && facts.string(key).is_some_and(|name| name == "_G") {
+                        return undone;
+                    }
+                    let mut method = NO_METHOD;
+                    if let Some(distance) = self.object_distance {
+                        if index(1) < CONSTANTS {
+                            return undone;
+                        }
+                        if let Some(copy) = pair_at(words, pc.wrapping_sub(1))
+                            && a_of(copy as u32) == a + distance as usize
+                        {
+                            let own = &opcodes.get(copy as u8).effect;
+                            let is_copy = own.action == Action::Load && own.covers(copy as u32);
+                            if is_copy
+                                && own.slots[0].index(copy) == index(0)
+                                && index(0) >= REGISTERS
+                            {
+                                method = a as u16;
+                            }
+                        }
+                    }
+                    to.set(facts.push(Node::Field { table, key, place: *pc as u32, method }).0);
+                }
+                Action::Method => {
+                    let (a, table, key) = (a_of(word), read(index(0)), read(index(1)));
+                    let (Some(to), Some(object)) = (free(a), free(a + 1)) else { return undone };
+                    let follower = || Some(opcodes.get(words.get(*pc + 2)?[0]).serves);
+                    if table.is_globals()
+                        || row.follower != Follower::Any && follower() != Some(row.follower)
+                    {
+                        return undone;
+                    }
+                    object.set(table.0);
+                    let (place, method) = (*pc as u32, a as u16);
+                    to.set(facts.push(Node::Field { table, key, place, method }).0);
+                }
+                Action::Import => {
+                    let constant = self.constants.start + (index(0) - CONSTANTS) as usize;
+                    let to = free(a_of(word)).filter(|_| constant < self.constants.end);
+                    match to {
+                        Some(to) if facts.is_import(constant, (bits >> 32) as u32) => {
+                            to.set(read(index(0)).0)
+                        }
+                        _ => return undone,
+                    }
+                }
+                Action::Set if !facts.is_detailed && !read(index(0)).is_globals() => {}
+                Action::Compute if !facts.is_detailed => {
+                    let Some(to) = free(a_of(word)) else { return undone };
+                    to.set(Value::UNKNOWN.0);
+                }
+                Action::ComputeAndSkip
+                    if !facts.is_detailed
+                        && opcodes.get((bits >> 32) as u8).serves == row.follower =>
+                {
+                    let Some(to) = free(a_of(word)) else { return undone };
+                    to.set(Value::UNKNOWN.0);
+                    *pc += 1;
+                }
+                _ => return undone,
+            }
+            *pc += usize::from(effect.words);
+        }
+    }
+}
