@@ -26,6 +26,21 @@ impl Glob {
         Self(parts)
     }
 
+    /// The global that every matching name starts with, and whether that may go on.
+    pub(crate) fn global(&self) -> Option<(String, bool)> {
+        let letter = |part: &Part| match *part {
+            Part::Letter(letter) if letter.is_ascii_alphanumeric() || letter == '_' => Some(letter),
+            _ => None,
+        };
+        let global: String = self.0.iter().map_while(letter).collect();
+        let may_go_on = matches!(self.0.get(global.len()), Some(Part::AnyText | Part::AnyLetter));
+        // These start names without being constants of the chunk.
+        let others = ["_G", "nil", "true", "false", "inf", "NaN", "vector"];
+        let is_other =
+            others.iter().any(|it| *it == global || may_go_on && it.starts_with(&global));
+        (!is_other && !global.chars().next()?.is_ascii_digit()).then_some((global, may_go_on))
+    }
+
     /// Whether all of `name` matches. Only the last `*` is ever tried again.
     pub(crate) fn matches(&self, name: &str) -> bool {
         let (mut parts, mut letters) = (self.0.iter(), name.chars());

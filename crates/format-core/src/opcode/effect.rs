@@ -44,6 +44,8 @@ pub enum Action {
     Branch,
     Jump,
     Return,
+    /// Makes a closure, for which the loop asks for the operation too.
+    Closure,
 }
 
 /// What an assignment or a store is, which its [`Shape`] leaves open. The default for an assignment
@@ -121,26 +123,29 @@ impl Effect {
     }
 
     pub(super) const fn general(operands: &[OperandSpec], words: u8) -> Self {
-        let (mut watch, mut rest) = (NEVER, operands);
+        let (mut action, mut watch, mut rest) = (Action::General, NEVER, operands);
         while let [OperandSpec { bits, role, wants, .. }, later @ ..] = rest {
             let sign = ((bits.mask / 2 + 1) as u64) << bits.shift;
             watch = match (role, wants) {
                 (Role::Jump, _) if bits.bias == 0 => watch,
                 (Role::Jump, _) => [sign as u32, if bits.flip == 0 { 0 } else { sign as u32 }],
-                (Role::JumpBack | Role::Upvalue | Role::Child, _) | (_, Wants::Function) => ALWAYS,
+                (Role::JumpBack | Role::Upvalue, _) => ALWAYS,
+                (Role::Child, _) | (_, Wants::Function) => {
+                    action = Action::Closure;
+                    ALWAYS
+                }
                 _ => watch,
             };
             rest = later;
         }
         let (slots, numbers) = ([Slot::fixed(0); 2], [Number::ZERO; 2]);
-        Self { action: Action::General, words, guard: ALWAYS, watch, slots, numbers }
+        Self { action, words, guard: ALWAYS, watch, slots, numbers }
     }
 
     pub(super) const fn shaped(row: &OpInfo, shape: Shape) -> Self {
         let (mut effect, operands) = (row.effect, row.operands());
         effect.action = match shape {
-            // It makes a closure.
-            Shape::Assign if matches!(effect.watch, ALWAYS) => Action::General,
+            _ if matches!(effect.action, Action::Closure) => Action::Closure,
             Shape::Assign if matches!(row.follower, Follower::Any) => Action::Compute,
             Shape::Assign => Action::ComputeAndSkip,
             Shape::Method => return effect.indexing(Action::Method, operands),

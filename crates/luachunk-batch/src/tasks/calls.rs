@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::fmt::{self, Write as _};
 use std::io;
 
-use luachunk::{Call, CallGraph, Constant, Expression, FunctionId};
+use luachunk::{Call, CallGraph, Constant, Expression, FunctionId, Variant};
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
@@ -48,7 +48,15 @@ impl Task for Calls {
     type Row<'r> = Row<'r>;
 
     fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool> {
+        let globals: Option<Vec<_>> = self.names.iter().map(Glob::global).collect();
+        let globals = globals.filter(|globals| !globals.is_empty());
         batch.each_chunk(move |origin, chunk, out| {
+            if let Some(globals) = &globals
+                && chunk.variant() != Variant::UnknownOpcodes
+                && !chunk.may_name_global(&|name| globals.iter().any(|it| is_global(name, it)))
+            {
+                return Ok(());
+            }
             let calls = match chunk.detailed_calls() {
                 Ok(calls) => calls,
                 Err(error) => {
@@ -66,6 +74,10 @@ impl Task for Calls {
             Ok(())
         })
     }
+}
+
+fn is_global(name: &[u8], (start, may_go_on): &(String, bool)) -> bool {
+    (*may_go_on || name.len() == start.len()) && name.starts_with(start.as_bytes())
 }
 
 /// One call.

@@ -3,10 +3,9 @@
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::fmt::{self, Write};
 
 use super::calls::facts::{Facts, Kind, NONE, Node, Store, Value};
-use super::calls::text::{Literal, Name, identifier, is_rooted};
+use super::calls::text::{Buffer, Literal, Name, identifier, is_rooted};
 use super::places::Homes;
 use crate::{CallTable, Chunk, FunctionId, LocalTable, Pc, Register};
 
@@ -76,7 +75,9 @@ pub(super) fn name_functions<'a>(
             && Literal::of(facts, facts.meaning(store.key)).is_some()
         {
             let mut name = String::new();
-            if namer.place(store, has_self[id.index()], 0, &mut name).is_ok() {
+            if Buffer::fill(&mut name, |out| namer.place(store, has_self[id.index()], 0, out))
+                .is_ok()
+            {
                 names[id.index()] = Some(name);
             }
         }
@@ -85,7 +86,7 @@ pub(super) fn name_functions<'a>(
         let local = facts.details.function_names.get(function.id().index());
         let local = local.and_then(|&index| facts.details.name(index));
         let own = local.or(function.name().map(|name| name.as_bytes()));
-        *name = own.and_then(identifier).map(String::from);
+        *name = own.and_then(identifier).and_then(|it| str::from_utf8(it).ok()).map(String::from);
     }
     FunctionNames(names)
 }
@@ -100,19 +101,13 @@ struct Namer<'n, 'a> {
 
 impl<'a> Namer<'_, 'a> {
     /// Writes where a store goes.
-    fn place(
-        &mut self,
-        store: &Store,
-        is_method: bool,
-        depth: u32,
-        out: &mut String,
-    ) -> fmt::Result {
+    fn place(&mut self, store: &Store, is_method: bool, depth: u32, out: &mut Buffer<'_>) {
         const DEEPEST: u32 = 8;
         let facts = self.facts;
         let (table, key) =
             (facts.meaning(store.table), Literal::of(facts, facts.meaning(store.key)));
         if let Some(name) = key.and_then(Literal::identifier).filter(|_| table.is_globals()) {
-            return out.write_str(name);
+            return out.put(name);
         }
         let home = self.homes.of(facts, table).filter(|_| depth < DEEPEST);
         let variable = match table.kind() {
@@ -121,11 +116,11 @@ impl<'a> Namer<'_, 'a> {
             _ => self.variable(table, store, depth),
         };
         match (variable, home) {
-            (Some(name), _) => out.write_str(name)?,
-            (None, Some(home)) => self.place(home, false, depth + 1, out)?,
-            (None, None) => Name::new(facts, table, false).write(out)?,
+            (Some(name), _) => out.put(name),
+            (None, Some(home)) => self.place(home, false, depth + 1, out),
+            (None, None) => Name::new(facts, table, false).write(out),
         }
-        Literal::write_key(key, is_method, out)
+        Literal::write_key(key, is_method, out);
     }
 
     /// The result of a call is better known by its variable.
@@ -134,7 +129,7 @@ impl<'a> Namer<'_, 'a> {
     }
 
     /// The name of the local variable that holds the table of a store.
-    fn variable(&mut self, table: Value, store: &Store, depth: u32) -> Option<&'a str> {
+    fn variable(&mut self, table: Value, store: &Store, depth: u32) -> Option<&'a [u8]> {
         let details = &self.facts.details;
         let own = match (table.kind(), self.facts.node(table)) {
             (Kind::Table(index), _) => details.name(details.tables[index as usize].name),

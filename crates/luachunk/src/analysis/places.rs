@@ -3,6 +3,7 @@
 use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::iter::successors;
 
 use super::calls::facts::{Facts, Kind, MOST_BYTES, MOST_LINKS, NONE, Node, Store, Value};
 use crate::{Constant, FunctionId};
@@ -59,6 +60,19 @@ enum Key<'f> {
     Unknown,
 }
 
+impl Key<'_> {
+    fn hash(self) -> usize {
+        match self {
+            Self::Name(name @ [first, .., last]) => {
+                (usize::from(*first) * 31 + usize::from(*last) * 7 + name.len() * 67) % 256
+            }
+            Self::Name(_) => 2,
+            Self::Index(_) => 1,
+            Self::Unknown => 0,
+        }
+    }
+}
+
 fn key<'f>(facts: &'f Facts<'_>, key: Value) -> Key<'f> {
     let key = facts.meaning(key);
     match (facts.bytes(key), facts.constant(key)) {
@@ -92,14 +106,31 @@ pub(super) struct Places<'f, 'a> {
     homes: &'f Homes,
     indices: BTreeMap<(Owner, Key<'f>), u32>,
     places: Vec<Place>,
+    /// By [`Key::hash`], whether a key may lead to a function. Stores under others are passed over.
+    is_wanted: [bool; 256],
 }
 
 impl<'f, 'a> Places<'f, 'a> {
     pub(super) fn new(facts: &'f Facts<'a>, homes: &'f Homes) -> Self {
-        let mut all = Self { facts, homes, indices: BTreeMap::new(), places: Vec::new() };
+        let mut all = Self {
+            facts,
+            homes,
+            indices: BTreeMap::new(),
+            places: Vec::new(),
+            is_wanted: [false; 256],
+        };
         let stored = |store: &Store| facts.identity(facts.meaning(store.value));
         let stores = || facts.details.stores.iter().filter(|store| store.table != Value::NIL);
-        if !stores().any(|store| matches!(stored(store).kind(), Kind::Function(_))) {
+        for store in stores().filter(|store| matches!(stored(store).kind(), Kind::Function(_))) {
+            let parents = successors(Some((facts.meaning(store.table), store.key)), |it| {
+                homes.parent(facts, it.0)
+            });
+            for (_, name) in parents.take(MOST_LINKS + 1) {
+                all.is_wanted[key(facts, name).hash()] = true;
+            }
+            all.is_wanted[Key::Unknown.hash()] = true;
+        }
+        if !all.is_wanted[Key::Unknown.hash()] {
             return all;
         }
         for store in stores() {
@@ -110,7 +141,8 @@ impl<'f, 'a> Places<'f, 'a> {
                 all.places[index].is_alias = true;
             }
         }
-        for store in stores() {
+        let is_wanted = all.is_wanted;
+        for store in stores().filter(|store| is_wanted[key(facts, store.key).hash()]) {
             let owner = all.owner(store.table, 0, true).filter(|_| all.is_own(store.table));
             let index = all.index(owner.unwrap_or(ANY_TABLE), key(facts, store.key));
             let (place, value) = (&mut all.places[index].value, stored(store));
@@ -124,8 +156,9 @@ impl<'f, 'a> Places<'f, 'a> {
     pub(super) fn function(&mut self, value: Value) -> Option<FunctionId> {
         let mut value = self.facts.meaning(value);
         if let Some(Node::Field { table, key: name, .. }) = self.facts.node(value) {
-            (!self.places.is_empty()).then_some(())?;
-            let (name, owner) = (key(self.facts, name), self.owner(table, 0, false)?);
+            let name = Some(key(self.facts, name)).filter(|it| self.is_wanted[it.hash()])?;
+            let owner = self.owner(table, 0, false)?;
+            (name != Key::Unknown).then_some(())?;
             value = self.places[*self.indices.get(&(owner, name))? as usize].value;
             // A store that may go to the same place spoils it, but one to a global is seldom hidden.
             let is_global = owner == Value::ENVIRONMENT.0;

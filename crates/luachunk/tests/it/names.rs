@@ -30,9 +30,16 @@ fn each_call_has_the_target_in_its_comment() {
         for (line, expected) in marked(" --=> ") {
             let call = calls.iter().find(|call| call.line() == Some(line)).unwrap();
             let target = graph.target(call).map(|id| chunk.function(id).unwrap().line_defined());
-            assert_eq!(target.map_or("-".into(), |it| it.to_string()), expected, "{dialect}:{line}");
+            assert_eq!(
+                target.map_or("-".into(), |it| it.to_string()),
+                expected,
+                "{dialect}:{line}"
+            );
         }
-        assert_eq!(luachunk::parse(&stripped).unwrap().call_graph().unwrap().links(), graph.links());
+        assert_eq!(
+            luachunk::parse(&stripped).unwrap().call_graph().unwrap().links(),
+            graph.links()
+        );
     }
 }
 
@@ -40,7 +47,8 @@ fn each_call_has_the_target_in_its_comment() {
 fn a_function_is_found_by_its_name_or_the_end_of_that() {
     let bytes = fixture("lua54.luac");
     let names = luachunk::parse(&bytes).unwrap().function_names();
-    let found = |name| -> Vec<_> { names.find(name).into_iter().filter_map(|it| names.get(it)).collect() };
+    let found =
+        |name| -> Vec<_> { names.find(name).into_iter().filter_map(|it| names.get(it)).collect() };
     for name in ["M:stop", "M.stop", "stop"] {
         assert_eq!(found(name), ["M:stop"]);
     }

@@ -12,7 +12,8 @@ pub(super) fn allows(expression: Expression<'_, '_>, printed: &str) -> bool {
         return ends(expression, printed.as_bytes(), &[0].into()).contains(&printed.len());
     };
     let nested = entry(expression, "n").and_then(|table| entry(table, "s"));
-    entry(expression, "s").is_none_or(|it| allows(it, own)) && nested.is_none_or(|it| allows(it, inner))
+    entry(expression, "s").is_none_or(|it| allows(it, own))
+        && nested.is_none_or(|it| allows(it, inner))
 }
 
 /// What a table is claimed to hold under a key.
@@ -55,11 +56,15 @@ fn ends(expression: Expression<'_, '_>, text: &[u8], starts: &Positions) -> Posi
 
 fn truth(expression: Expression<'_, '_>) -> Option<bool> {
     match expression.kind() {
-        ExpressionKind::Constant(it) => Some(!matches!(it, Constant::Nil | Constant::Boolean(false))),
-        ExpressionKind::Folded(_) | ExpressionKind::Concat(_) | ExpressionKind::Parameter { .. } => {
-            Some(true)
+        ExpressionKind::Constant(it) => {
+            Some(!matches!(it, Constant::Nil | Constant::Boolean(false)))
         }
-        ExpressionKind::Result(call) if call.callee().is_path(&["same"]) => truth(call.arguments().next()?),
+        ExpressionKind::Folded(_)
+        | ExpressionKind::Concat(_)
+        | ExpressionKind::Parameter { .. } => Some(true),
+        ExpressionKind::Result(call) if call.callee().is_path(&["same"]) => {
+            truth(call.arguments().next()?)
+        }
         _ => None,
     }
 }

@@ -56,14 +56,16 @@ fn run(batch: &Batch) -> Result<Tally> {
     let chunks: Vec<_> = pairs.into_iter().map(|[_, chunk]| chunk).collect();
     let traces = process::run_each(&mut form.reference.command("run")?, &chunks)?;
 
-    let (mut tally, mut plain, mut counts) = (Tally::default(), Counts::default(), Counts::default());
+    let (mut tally, mut plain, mut counts) =
+        (Tally::default(), Counts::default(), Counts::default());
     let has_locals = !form.stripped && !form.is_luau();
     for (path, trace) in chunks.iter().zip(traces) {
         tally.checked += 1;
         let trace = String::from_utf8(trace)?;
         let bytes = files::read(path)?;
         let plainly = compare(&bytes, &trace, false, has_locals, &mut plain);
-        if let Err(error) = plainly.and_then(|()| compare(&bytes, &trace, true, false, &mut counts)) {
+        if let Err(error) = plainly.and_then(|()| compare(&bytes, &trace, true, false, &mut counts))
+        {
             tally.failures.push(format!("{}: {error:#}", path.display()));
         }
     }
@@ -86,7 +88,13 @@ fn reports_as(chunk: &Chunk<'_>, function: luachunk::FunctionId, name: &str) -> 
     constants.any(|constant| constant.as_string().is_some_and(|it| it == name))
 }
 
-fn compare(bytes: &[u8], trace: &str, is_detailed: bool, has_locals: bool, counts: &mut Counts) -> Result<()> {
+fn compare(
+    bytes: &[u8],
+    trace: &str,
+    is_detailed: bool,
+    has_locals: bool,
+    counts: &mut Counts,
+) -> Result<()> {
     let chunk = luachunk::parse(bytes)?;
     chunk.verify()?;
     let calls = if is_detailed { chunk.detailed_calls() } else { chunk.calls() }?;
@@ -125,7 +133,9 @@ fn compare(bytes: &[u8], trace: &str, is_detailed: bool, has_locals: bool, count
         counts.targets += usize::from(graph.target(*call).is_some());
         match call.arguments().nth(1).map(|it| (it, it.kind())) {
             Some((_, ExpressionKind::Folded(_))) => counts.folded += 1,
-            Some((_, ExpressionKind::Concat(_) | ExpressionKind::Binary { .. })) => counts.compound += 1,
+            Some((_, ExpressionKind::Concat(_) | ExpressionKind::Binary { .. })) => {
+                counts.compound += 1
+            }
             Some((table, _)) => counts.tables += usize::from(claims::entry(table, "s").is_some()),
             None => {}
         }

@@ -120,7 +120,8 @@ impl Program {
 
     fn call(&mut self) {
         let kind = self.values.one_of(&['s', 's', 's', 's', 't']);
-        let (callee, id, argument) = (self.values.value('f'), self.values.fresh('c'), self.values.value(kind));
+        let (callee, id, argument) =
+            (self.values.value('f'), self.values.fresh('c'), self.values.value(kind));
         self.line(format!("do {callee}('{id}', {argument}) end"));
     }
 
@@ -132,7 +133,11 @@ impl Program {
             8 => format!("{table}[same('s')] = {}", self.values.value('s')),
             9 | 10 => format!("{table}.n.s = {}", self.values.value('s')),
             11 => format!("{table}.n = {}", self.values.inner_table()),
-            12 => format!("{table}{} = {}", self.values.one_of(&[".g", ".n.g"]), self.values.closure()),
+            12 => format!(
+                "{table}{} = {}",
+                self.values.one_of(&[".g", ".n.g"]),
+                self.values.closure()
+            ),
             13 => format!("G2 = {}", self.values.closure()),
             _ => format!("spoil({table})"),
         };
@@ -167,7 +172,9 @@ impl Program {
                 self.line(format!("if flip() then goto {label} end"));
             }
             8 if self.may_replace_env => self.line("if flip() then _ENV = Other or _ENV end"),
-            9 if self.values.random.u8(..4) == 0 => self.line("if flip() and flip() then return end"),
+            9 if self.values.random.u8(..4) == 0 => {
+                self.line("if flip() and flip() then return end")
+            }
             11 => self.nested(depth, ["if flip() then", "end"], self.in_loop),
             12 => {
                 self.nested(depth, ["if flip() then", "else"], self.in_loop);
@@ -189,7 +196,11 @@ impl Program {
                     self.nested(depth, ["keep(function()", "end)"], false);
                 } else {
                     self.values.variables.extend(parameters);
-                    self.nested(depth, [&start, "end g('p0', 'p1') if flip() then g('p0', 'p1') end end"], false);
+                    self.nested(
+                        depth,
+                        [&start, "end g('p0', 'p1') if flip() then g('p0', 'p1') end end"],
+                        false,
+                    );
                     self.values.variables.truncate(self.values.variables.len() - 2);
                 }
                 self.labels = labels;

@@ -80,10 +80,16 @@ impl Values {
             9 => format!("string.sub({value}, {from}, {to})"),
             10 => format!("({value}):sub({from})"),
             11 => format!("({literal}):rep({})", from.min(3)),
-            12 => format!("table.concat({{ {literal}, {value}, 'w' }}{})", self.one_of(&["", ", '-'"])),
+            12 => format!(
+                "table.concat({{ {literal}, {value}, 'w' }}{})",
+                self.one_of(&["", ", '-'"])
+            ),
             13 => format!("('%s%%%d%x%c'):format({value}, {from}, {}, 65)", to.abs() * 5),
             14 => format!("(({value}):gsub({}, 'q'))", self.one_of(&["'x'", "'-'", "'Bc'", "'.'"])),
-            15 => format!("string.char(({literal}):byte(-1) - {} % 3, (table.unpack or unpack)({{ 98 }}))", to.abs()),
+            15 => format!(
+                "string.char(({literal}):byte(-1) - {} % 3, (table.unpack or unpack)({{ 98 }}))",
+                to.abs()
+            ),
             _ => format!("tostring({value})"),
         }
     }

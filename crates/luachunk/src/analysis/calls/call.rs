@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::expression::Shown;
 use super::facts::{Facts, Site, Value};
-use super::text::Name;
+use super::text::{Buffer, Name};
 use super::{Expression, Text};
 use crate::{FunctionId, Pc};
 
@@ -61,8 +61,9 @@ impl<'t, 'a> Call<'t, 'a> {
         let (mut callee, mut arguments, mut is_protected) =
             (self.callee(), self.arguments(), false);
         while !self.is_method() {
-            let has_handler = callee.is_path(&["xpcall"]);
-            let is_protecting = has_handler || callee.is_path(&["pcall"]);
+            let name = self.facts.global(callee.value).unwrap_or_default();
+            let (has_handler, is_protecting) =
+                (name == b"xpcall", matches!(name, b"pcall" | b"xpcall"));
             let Some(first) = is_protecting.then(|| arguments.next()).flatten() else { break };
             (callee, is_protected) = (first, true);
             if has_handler {
@@ -101,8 +102,10 @@ impl<'t, 'a> Call<'t, 'a> {
 
 impl fmt::Display for Call<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.callee().fmt(f)?;
-        Name::write_arguments(self.facts, self.site, f)
+        Buffer::fill(f, |out| {
+            Name::new(self.facts, self.site.callee, self.site.is_method).write(out);
+            Name::write_arguments(self.facts, self.site, out);
+        })
     }
 }
 

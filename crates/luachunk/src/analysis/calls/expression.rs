@@ -5,7 +5,7 @@ use core::fmt;
 use core::iter::FusedIterator;
 
 use super::facts::{Facts, Kind, MOST_ENTRIES, Node, Value};
-use super::text::{Name, Source, builtin_name};
+use super::text::{Buffer, Name, Source, builtin_name};
 use super::{Arguments, Call, Operator};
 use crate::{Constant, FunctionId};
 
@@ -184,7 +184,7 @@ impl<'t, 'a> Expression<'t, 'a> {
 
 impl fmt::Display for Expression<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Name::new(self.facts, self.value, self.is_method).write(f)
+        Buffer::fill(f, |out| Name::new(self.facts, self.value, self.is_method).write(out))
     }
 }
 
@@ -206,12 +206,14 @@ pub(super) enum Shown<'t, 'a> {
 
 impl fmt::Display for Text<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Shown::Value(it) => {
-                Source::new(it.facts, it.function, f).expression(it.value, it.is_method)
+        Buffer::fill(f, |out| match self.0 {
+            Shown::Value(Expression { facts, value, function, is_method }) => {
+                Source { facts, function, out }.expression(value, is_method);
             }
-            Shown::Call(it) => Source::new(it.facts, it.function(), f).call(it.site, 0),
-        }
+            Shown::Call(Call { facts, site }) => {
+                Source { facts, function: site.function, out }.call(site, 0)
+            }
+        })
     }
 }
 

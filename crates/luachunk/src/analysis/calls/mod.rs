@@ -7,6 +7,7 @@ mod expression;
 pub(super) mod facts;
 mod operator;
 mod resolve;
+mod screen;
 #[cfg(test)]
 mod tests;
 pub(super) mod text;

@@ -100,7 +100,7 @@ fn effect_holds(instruction: Instruction) -> bool {
         (Action::Test, Branch { target, copy_to: None, .. }) => target == instruction.relative(1),
         (Action::Branch, Branch { target: own, copy_to: None, .. })
         | (Action::Jump, Jump { target: own, close: None }) => own == target(),
-        (Action::Return, Return { .. }) => true,
+        (Action::Return, Return { .. }) | (Action::Closure, Closure { .. }) => true,
         _ => false,
     }
 }

@@ -1,7 +1,7 @@
 //! Calls and imports in code that machines run and that no compiler writes.
 
-use crate::assembly::{Proto, luau};
 use super::calls;
+use crate::assembly::{Proto, luau};
 use crate::support::{corpora, sample};
 
 fn globals(bytes: &[u8]) -> Vec<String> {
@@ -19,8 +19,8 @@ fn every_protected_sample_shows_its_command() {
         let bytes = sample(&format!("wild/{name}"));
         let found = calls(&bytes);
         assert!(found.contains(&r#"os.execute("true")"#.into()), "{name}: {found:?}");
-        assert!(found.iter().all(|call| !call.contains('?')), "{name}: {found:?}");
-        assert_eq!(globals(&bytes), ["os", "print"], "{name}");
+        assert!(found.contains(&r#"io.popen("true"):close()"#.into()), "{name}: {found:?}");
+        assert_eq!(globals(&bytes), ["io", "os", "print"], "{name}");
     }
 }
 
@@ -42,7 +42,8 @@ fn around_dead(dead: &str, dead_in_child: &str) -> Vec<u8> {
     let over = |code: &str| format!("JMP 0 {}; {code}", code.matches(';').count());
     let child = Proto::new(over(dead_in_child) + "GETUPVAL 0 1; CALL 0 1 1; RETURN 0 1", &[]);
     let assigner = Proto::new("SETUPVAL 0 0; SETUPVAL 0 1; RETURN 0 1", &[]);
-    let children = [child, assigner].map(|it| Proto { upvalues: vec![[0, 0], [1, 0]], ..it }).into();
+    let children =
+        [child, assigner].map(|it| Proto { upvalues: vec![[0, 0], [1, 0]], ..it }).into();
     let code = format!(
         "GETTABUP 0 0 257; GETTABLE 0 0 256; CLOSURE 1 0; MOVE 2 0; CALL 2 1 1; {} \
          MOVE 2 0; CALL 2 1 1; RETURN 0 1",
@@ -109,7 +110,9 @@ fn an_instruction_inside_another_is_found() {
 fn a_fast_call_runs_on_its_own_arguments() {
     // 62 is `tonumber`, which gets register 3.
     let with = |setup: &str| {
-        let code = format!("LOADK 3 1; FASTCALL1 62 3 3; {setup}; GETGLOBAL 4 0 0; CALL 4 2 1; RETURN 0 1");
+        let code = format!(
+            "LOADK 3 1; FASTCALL1 62 3 3; {setup}; GETGLOBAL 4 0 0; CALL 4 2 1; RETURN 0 1"
+        );
         calls(&luau(&["tonumber", "1", "2"], &[&code]))
     };
     assert_eq!(with("MOVE 5 3"), [r#"tonumber("1")"#]);

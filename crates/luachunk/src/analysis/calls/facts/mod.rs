@@ -221,6 +221,13 @@ impl<'a> Facts<'a> {
         root.is_some_and(Value::is_globals)
     }
 
+    /// The name of the global that a value comes to.
+    #[inline]
+    pub(crate) fn global(&self, value: Value) -> Option<&[u8]> {
+        let Node::Field { table, key, .. } = self.node(self.meaning(value))? else { return None };
+        self.meaning(table).is_globals().then(|| self.bytes(self.meaning(key)))?
+    }
+
     /// Whether a value is the global with this dotted name.
     pub(crate) fn is_named(
         &self,

@@ -1,7 +1,6 @@
 //! Constants and keys, as source would spell them.
 
-use core::fmt::{self, Display, Formatter, Write};
-
+use super::Buffer;
 use crate::Constant;
 use crate::analysis::calls::facts::{Facts, MOST_BYTES, Value};
 
@@ -24,88 +23,95 @@ impl<'t> Literal<'t> {
         if let Self::String(bytes) = self { bytes.len() } else { 0 }
     }
 
-    pub(crate) fn identifier(self) -> Option<&'t str> {
+    pub(crate) fn identifier(self) -> Option<&'t [u8]> {
         if let Self::String(bytes) = self { identifier(bytes) } else { None }
     }
 
     /// Writes a key after its table. `None` is one that is not known.
-    pub(crate) fn write_key(key: Option<Self>, is_method: bool, f: &mut dyn Write) -> fmt::Result {
+    pub(crate) fn write_key(key: Option<Self>, is_method: bool, f: &mut Buffer<'_>) {
         if let Some(name) = key.and_then(Self::identifier) {
-            f.write_str(if is_method { ":" } else { "." })?;
-            return f.write_str(name);
+            f.put(if is_method { ":" } else { "." });
+            return f.put(name);
         }
-        f.write_str(if is_method { ":[" } else { "[" })?;
+        f.put(if is_method { ":[" } else { "[" });
         match key {
-            Some(key) => key.write(f)?,
-            None => f.write_str("?")?,
+            Some(key) => key.write(f),
+            None => f.put("?"),
         }
-        f.write_str("]")
+        f.put("]")
     }
 
-    pub(crate) fn write(self, f: &mut dyn Write) -> fmt::Result {
+    pub(crate) fn write(self, f: &mut Buffer<'_>) {
         match self {
             Self::String(bytes) => quoted(bytes, f),
-            Self::Other(facts, value) => facts.constant(value).map_or(Ok(()), |it| other(it, f)),
+            Self::Other(facts, value) => {
+                facts.constant(value).into_iter().for_each(|it| other(it, f))
+            }
         }
-    }
-}
-
-impl Display for Literal<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.write(f)
     }
 }
 
 /// Any other name is quoted or left out, so that one cannot pass for two.
-pub(in crate::analysis) fn identifier(name: &[u8]) -> Option<&str> {
+#[inline]
+pub(in crate::analysis) fn identifier(name: &[u8]) -> Option<&[u8]> {
+    static IS_LETTER: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
     let is_plain = name.len() <= MOST_BYTES
         && !name.first()?.is_ascii_digit()
-        && name.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
-    if is_plain { core::str::from_utf8(name).ok() } else { None }
+        && name.iter().all(|&byte| IS_LETTER[usize::from(byte)]);
+    is_plain.then_some(name)
 }
 
-fn quoted(bytes: &[u8], f: &mut dyn Write) -> fmt::Result {
+fn quoted(bytes: &[u8], f: &mut Buffer<'_>) {
     let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
     let mut rest = &bytes[..bytes.len().min(MOST_BYTES)];
-    f.write_str("\"")?;
+    f.put("\"");
     loop {
         let (plain, later) =
             rest.split_at(rest.iter().position(|it| !is_plain(it)).unwrap_or(rest.len()));
-        f.write_str(core::str::from_utf8(plain).unwrap_or_default())?;
+        f.put(plain);
         let Some((byte, later)) = later.split_first() else { break };
-        byte.escape_ascii().try_for_each(|letter| f.write_char(letter.into()))?;
+        byte.escape_ascii().for_each(|letter| f.put([letter]));
         rest = later;
     }
-    f.write_str(if bytes.len() > MOST_BYTES { "\"..." } else { "\"" })
+    f.put(if bytes.len() > MOST_BYTES { "\"..." } else { "\"" })
 }
 
-fn other(value: Constant<'_>, f: &mut dyn Write) -> fmt::Result {
+fn other(value: Constant<'_>, f: &mut Buffer<'_>) {
     match value {
-        Constant::Nil => f.write_str("nil"),
-        Constant::Boolean(value) => f.write_str(if value { "true" } else { "false" }),
-        Constant::Integer(value) => write!(f, "{value}"),
+        Constant::Nil => f.put("nil"),
+        Constant::Boolean(value) => f.put(if value { "true" } else { "false" }),
+        Constant::Integer(value @ 0..) => f.number(value as u64),
+        Constant::Integer(value) => f.format(format_args!("{value}")),
         // A whole number reads the same whether its dialect has integers or not.
         Constant::Float(value) if value.abs() < 1e16 && value == (value as i64) as f64 => {
             let sign = if value.is_sign_negative() { "-" } else { "" };
-            write!(f, "{sign}{}", value.abs() as u64)
+            f.put(sign);
+            f.number(value.abs() as u64);
         }
-        Constant::Float(value) => write!(f, "{value:?}"),
+        Constant::Float(value) => f.format(format_args!("{value:?}")),
         #[cfg(feature = "lua5x")]
         Constant::LongDouble(value) => match value.to_f64() {
-            Some(value) => write!(f, "{value:?}"),
-            None => f.write_char('?'),
+            Some(value) => f.format(format_args!("{value:?}")),
+            None => f.put("?"),
         },
         #[cfg(feature = "luajit")]
-        Constant::Int64(value) => write!(f, "{value}LL"),
+        Constant::Int64(value) => f.format(format_args!("{value}LL")),
         #[cfg(feature = "luajit")]
-        Constant::UInt64(value) => write!(f, "{value}ULL"),
+        Constant::UInt64(value) => f.format(format_args!("{value}ULL")),
         #[cfg(feature = "luajit")]
-        Constant::Complex(real, imaginary) => write!(f, "{real:?}{imaginary:+?}i"),
+        Constant::Complex(real, imaginary) => f.format(format_args!("{real:?}{imaginary:+?}i")),
         #[cfg(feature = "luau")]
         Constant::Vector(vector) => {
             let [x, y, z, w] = vector.components();
-            write!(f, "vector({x:?}, {y:?}, {z:?}, {w:?})")
+            f.format(format_args!("vector({x:?}, {y:?}, {z:?}, {w:?})"))
         }
-        _ => f.write_char('?'),
+        _ => f.put("?"),
     }
 }

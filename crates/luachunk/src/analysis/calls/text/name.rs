@@ -1,8 +1,6 @@
 //! Names: the short form of a value, which patterns match. It never depends on debug data.
 
-use core::fmt::{self, Write};
-
-use super::{Literal, MOST_ARGUMENTS};
+use super::{Buffer, Literal, MOST_ARGUMENTS};
 use crate::analysis::calls::facts::{Facts, Join, MOST_BYTES, MOST_LINKS, Node, Site, Value};
 
 /// The most arguments that are shown of a call inside a name.
@@ -59,11 +57,11 @@ impl<'t> Name<'t> {
         Self { value: plain, is_exact: self.is_exact && plain == value, ..self }
     }
 
-    pub(crate) fn write(self, f: &mut dyn Write) -> fmt::Result {
+    pub(crate) fn write(self, f: &mut Buffer<'_>) {
         self.write_with(f, true)
     }
 
-    fn write_with(self, f: &mut dyn Write, shows_rivals: bool) -> fmt::Result {
+    fn write_with(self, f: &mut Buffer<'_>, shows_rivals: bool) {
         let facts = self.facts;
         if let Some(literal) = Literal::of(facts, self.value) {
             return literal.write(f);
@@ -97,29 +95,33 @@ impl<'t> Name<'t> {
         let mut links = &links[..count];
         match (facts.node(rest.value), Literal::of(facts, rest.value)) {
             _ if rest.value.is_globals() => {
-                let mut global = "_G";
+                let mut global = &b"_G"[..];
                 if let [later @ .., Link::Field { key, is_method: false }] = links
                     && let Some(name) = Literal::of(facts, *key).and_then(Literal::identifier)
                 {
                     (global, links) = (name, later);
                 }
-                f.write_str(global)?;
+                f.put(global);
             }
-            (_, Some(literal)) if room.take(literal.length()) => write!(f, "({literal})")?,
+            (_, Some(literal)) if room.take(literal.length()) => {
+                f.put("(");
+                literal.write(f);
+                f.put(")");
+            }
             (Some(Node::Join { how: Join::Rival, left, right, .. }), _) if shows_rivals => {
-                f.write_str("<")?;
+                f.put("<");
                 match facts.node(left) {
-                    Some(Node::Builtin(builtin)) => f.write_str(builtin_name(builtin))?,
-                    _ => rest.then(left, false).write_with(f, false)?,
+                    Some(Node::Builtin(builtin)) => f.put(builtin_name(builtin)),
+                    _ => rest.then(left, false).write_with(f, false),
                 }
-                f.write_str(" | ")?;
-                rest.then(right, false).write_with(f, false)?;
-                f.write_str(">")?;
+                f.put(" | ");
+                rest.then(right, false).write_with(f, false);
+                f.put(">");
             }
-            _ => f.write_str("?")?,
+            _ => f.put("?"),
         }
-        links.iter().rev().try_for_each(|link| match *link {
-            Link::Result(None) => f.write_str("(...)"),
+        links.iter().rev().for_each(|link| match *link {
+            Link::Result(None) => f.put("(...)"),
             Link::Result(Some(site)) => {
                 Self::write_arguments(facts, &facts.sites[site as usize], f)
             }
@@ -129,23 +131,18 @@ impl<'t> Name<'t> {
         })
     }
 
-    pub(crate) fn write_arguments(
-        facts: &'t Facts<'t>,
-        site: &Site,
-        f: &mut dyn Write,
-    ) -> fmt::Result {
-        f.write_str("(")?;
+    pub(crate) fn write_arguments(facts: &'t Facts<'t>, site: &Site, f: &mut Buffer<'_>) {
+        f.put("(");
         let (count, known) = (usize::from(site.count), facts.arguments_of(site));
         for index in 0..count {
-            f.write_str(if index == 0 { "" } else { ", " })?;
+            f.put(if index == 0 { "" } else { ", " });
             if index == MOST_ARGUMENTS || site.is_open && index + 1 == count {
-                f.write_str("...")?;
+                f.put("...");
                 break;
             }
-            Self::new(facts, known.get(index).copied().unwrap_or(Value::UNKNOWN), false)
-                .write(f)?;
+            Self::new(facts, known.get(index).copied().unwrap_or(Value::UNKNOWN), false).write(f);
         }
-        f.write_str(")")
+        f.put(")")
     }
 }
 

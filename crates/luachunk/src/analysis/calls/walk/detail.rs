@@ -20,7 +20,12 @@ impl Walk<'_, '_> {
                 (to, self.facts.push(Node::Unary(op, value)))
             }
             Operation::Binary { op, to, left, right } => {
-                let [left, right] = [left, right].map(|source| self.escaped(source, place));
+                let left = self.escaped(left, place);
+                let right = match op {
+                    // LuCI formats with `"%s" % { value }`.
+                    BinaryOp::Modulo => self.hand_over(self.value(right), place),
+                    _ => self.escaped(right, place),
+                };
                 let join = |how| Node::Join { how, left, right, name: Value::UNKNOWN };
                 let node = match op {
                     BinaryOp::Or => join(Join::Or),

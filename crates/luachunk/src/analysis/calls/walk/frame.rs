@@ -79,11 +79,12 @@ pub(super) struct Frame {
 impl Frame {
     pub(super) fn new(most_constants: usize) -> Self {
         let mut slots = Vec::with_capacity(CONSTANTS + most_constants);
-        slots.resize(CONSTANTS, 0);
+        slots.resize(UPVALUES, 0);
         slots[usize::from(Slot::GLOBALS)] = Value::ENVIRONMENT.0;
         slots[usize::from(Slot::NIL)] = Value::NIL.0;
         slots[usize::from(Slot::FALSE)] = Value::FALSE.0;
         slots[usize::from(Slot::TRUE)] = Value::TRUE.0;
+        slots.resize(CONSTANTS, 0);
         Self {
             slots,
             upvalues: 0,

@@ -16,7 +16,7 @@ mod state;
 mod straight;
 mod survey;
 mod tables;
-mod words;
+pub(super) mod words;
 
 use alloc::vec::Vec;
 
@@ -62,7 +62,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         self.bindings[main.index()].is_live = true;
         for function in outermost_first(self.chunk) {
             self.tracked_upvalue = if function.id() == main { tracked } else { NONE };
-            (self.function, self.code) = (function, words.instructions(function));
+            (self.function, self.code) = (function, words.layout.instructions(function));
             self.enter(function);
             let mark = self.facts.mark();
             let can_be_quick = !exact && self.tracked_upvalue == NONE;

@@ -17,12 +17,12 @@ impl Walk<'_, '_> {
     /// `words` has one more after the last.
     pub(super) fn walk_quickly(&mut self, words: &[Word], mark: &Mark) -> Option<()> {
         self.find_loops(words);
-        let mut has_dropped_jumps = false;
+        let mut dropped = 0;
         loop {
             self.start_pass(self.function.frame_size());
             self.pass(words).filter(|()| !self.has_overrun)?;
-            if !self.dead_jumps.is_empty() {
-                (!core::mem::replace(&mut has_dropped_jumps, true)).then_some(())?;
+            if self.dead_jumps.len() != dropped {
+                (core::mem::replace(&mut dropped, self.dead_jumps.len()) == 0).then_some(())?;
                 self.survey.drop_jumps(self.id, &self.dead_jumps);
                 self.find_loops(words);
                 self.facts.rewind(mark);
@@ -60,7 +60,7 @@ impl Walk<'_, '_> {
                     | Action::Jump
                     | Action::Return => {}
                     Action::Call { .. } => body.scratch = body.scratch.min(a),
-                    Action::General | Action::Concat { .. } => {
+                    Action::General | Action::Concat { .. } | Action::Closure => {
                         let instruction = self.code.at(pc as u32);
                         match instruction.map(|it| it.operation()) {
                             // The words after it would pass for copies.
@@ -106,10 +106,7 @@ impl Walk<'_, '_> {
             match if effect.covers(word) { effect.action } else { Action::General } {
                 Action::Call { gap } if number(0) != 0 => {
                     let (count, results) = (number(0) - 1, number(1));
-                    if self
-                        .call_simply(pc, [a, gap.into(), count, results.wrapping_sub(1)])
-                        .is_none()
-                    {
+                    if self.call_simply(pc, [a, gap.into(), count, results]).is_none() {
                         let arguments = Span::fixed(a + u32::from(gap), count);
                         self.call(
                             At { pc, place: pc },

@@ -8,8 +8,8 @@ use crate::Pc;
 use crate::analysis::calls::facts::{Facts, Join, Kind, NO_METHOD, Node, Site, Value};
 
 impl Walk<'_, '_> {
-    /// Does what [`call`](Self::call) does, if the call has a few arguments that are no tables, and
-    /// one result or none. Most do.
+    /// Does what [`call`](Self::call) does, if the call has a few arguments that are no tables. Most
+    /// do. `results` is one too many, or 0 for all.
     #[inline]
     pub(super) fn call_simply(
         &mut self,
@@ -17,7 +17,8 @@ impl Walk<'_, '_> {
         [function, gap, count, results]: [u32; 4],
     ) -> Option<()> {
         const MOST: usize = 5;
-        (count as usize <= MOST && results <= 1 && self.fast_calls.is_empty()).then_some(())?;
+        let has_later = results > 2 && self.facts.is_detailed;
+        (count as usize <= MOST && !has_later && self.fast_calls.is_empty()).then_some(())?;
         let (facts, top) = (&mut self.facts, self.frame.top(function)?);
         let (callee, gap) = (Value(top[0]), 1 + usize::from(gap > 1));
         let is_table = |bits: &u32| matches!(Value(*bits).kind(), Kind::Table(_));
@@ -31,8 +32,16 @@ impl Walk<'_, '_> {
         facts.arguments.extend_from_slice(&arguments.map(Value));
         facts.arguments.truncate(first_argument + usize::from(count));
         *top = [0; BLOCK];
-        if results == 1 {
-            top[0] = facts.push(Node::Call(facts.sites.len() as u32)).0;
+        if results != 1 {
+            let result = facts.push(Node::Call(facts.sites.len() as u32));
+            top[0] = if results > 0 {
+                result
+            } else if facts.is_detailed {
+                result.run()
+            } else {
+                Value::RUN
+            }
+            .0;
         }
         facts.sites.push(Site {
             function: self.id,

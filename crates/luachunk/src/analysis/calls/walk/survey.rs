@@ -5,14 +5,15 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use format_core::opcode::{Action, Effect};
 use format_core::semantics::{Flow, Operation};
 
 use super::frame::{ByteSet, SLOTS};
-use super::words::{Word, Words};
+use super::words::{Word, WordLayout, Words};
 use crate::analysis::closures::captures;
 use crate::analysis::dialect::outermost_first;
 use crate::analysis::flow::{Program, Prototypes};
-use crate::{Capture, Chunk, Function, FunctionId, Instruction, Instructions};
+use crate::{Capture, Chunk, Format, Function, FunctionId, Instruction, Instructions};
 
 /// The upvalues that a function assigns itself, and those that its closures do.
 type Assigned = [ByteSet; 2];
@@ -36,9 +37,7 @@ impl<'c, 'a> Survey<'c, 'a> {
         for function in outermost_first(chunk).rev() {
             let assigned = match exact {
                 true => survey.exactly(function, &function.program()),
-                false => {
-                    survey.quickly(function, &words.instructions(function), words.of(function))
-                }
+                false => survey.quickly(function, words),
             };
             if assigned != Assigned::default() {
                 survey.assigned.resize(survey.parts.len(), Assigned::default());
@@ -78,20 +77,20 @@ impl<'c, 'a> Survey<'c, 'a> {
         self.exactly(function, program) == surveyed
     }
 
-    fn quickly(
-        &mut self,
-        function: Function<'c, 'a>,
-        code: &Instructions<'c>,
-        words: &[Word],
-    ) -> Assigned {
-        let opcodes = code.table();
-        let (mut assigned, first, mut pc) = (Assigned::default(), self.jumps.len(), 0);
+    fn quickly(&mut self, function: Function<'c, 'a>, words: &mut Words<'c, 'a>) -> Assigned {
+        let (mut assigned, first, layout) = (Assigned::default(), self.jumps.len(), words.layout);
         self.prototypes.clear();
+        let (words, mut pc) = (words.of(function), 0);
         let words = &words[..words.len() - 1];
-        while let Some(&word) = words.get(pc) {
-            let effect = &opcodes.get(word[0]).effect;
-            if effect.needs_survey(u32::from_le_bytes(word)) {
-                self.note_word(function, code, pc as u32, &mut assigned);
+        while let Some((effect, word)) = next_to_survey(&mut pc, words, layout) {
+            let at = pc as u32;
+            match effect.action {
+                Action::Closure if self.assigned.is_empty() => {}
+                Action::Jump | Action::Branch => {
+                    let target = (at + 1).wrapping_add(effect.numbers[0].value(word));
+                    self.jumps.extend((target <= at).then_some([target, at]));
+                }
+                _ => self.note_word(function, &layout.instructions(function), at, &mut assigned),
             }
             pc += usize::from(effect.words);
         }
@@ -108,17 +107,11 @@ impl<'c, 'a> Survey<'c, 'a> {
         assigned: &mut Assigned,
     ) {
         let Some(instruction) = code.at(pc) else { return };
-        match instruction.operation() {
-            Operation::Closure { .. } if self.assigned.is_empty() => {}
-            Operation::Closure { .. } | Operation::SetUpvalue { .. } => {
-                self.note(function, code, instruction, assigned);
+        match instruction.operation().flow() {
+            Flow::Jump(target) | Flow::Branch(target) if target as u32 <= pc => {
+                self.jumps.push([target as u32, pc]);
             }
-            operation => match operation.flow() {
-                Flow::Jump(target) | Flow::Branch(target) if target as u32 <= pc => {
-                    self.jumps.push([target as u32, pc]);
-                }
-                _ => {}
-            },
+            _ => self.note(function, code, instruction, assigned),
         }
     }
 
@@ -154,5 +147,25 @@ impl<'c, 'a> Survey<'c, 'a> {
             }
             _ => {}
         }
+    }
+}
+
+/// Moves `pc` on to a word that may matter to the survey.
+#[inline]
+fn next_to_survey(
+    pc: &mut usize,
+    words: &[Word],
+    layout: WordLayout<'_>,
+) -> Option<(&'static Effect, u32)> {
+    let read = |word: &Word| (&layout.opcodes.get(word[0]).effect, u32::from_le_bytes(*word));
+    if layout.format != Format::Luau {
+        *pc += words.get(*pc..)?.iter().map(read).position(|(it, word)| it.needs_survey(word))?;
+    }
+    loop {
+        let (effect, word) = read(words.get(*pc)?);
+        if effect.needs_survey(word) {
+            return Some((effect, word));
+        }
+        *pc += usize::from(effect.words);
     }
 }

@@ -2,13 +2,15 @@
 
 use alloc::vec::Vec;
 
-use crate::{ByteOrder, Chunk, Function, Instructions};
+use format_core::opcode::OpcodeTable;
 
-pub(super) type Word = [u8; 4];
+use crate::{ByteOrder, Chunk, Format, Function, Instructions};
+
+pub(in crate::analysis::calls) type Word = [u8; 4];
 
 /// The word at `pc`, with the next above it.
 #[inline]
-pub(super) fn pair_at(words: &[Word], pc: usize) -> Option<u64> {
+pub(in crate::analysis::calls) fn pair_at(words: &[Word], pc: usize) -> Option<u64> {
     let pair = words.get(pc..)?.first_chunk::<2>()?;
     Some(u64::from_le_bytes(*pair.as_flattened().first_chunk()?))
 }
@@ -18,45 +20,58 @@ pub(super) fn word_at(words: &[Word], pc: u32) -> Option<u32> {
     words.get(pc as usize).map(|&word| u32::from_le_bytes(word))
 }
 
-pub(super) struct Words<'c, 'a> {
-    chunk: &'c Chunk<'a>,
+/// How a chunk stores its code.
+#[derive(Clone, Copy)]
+pub(in crate::analysis::calls) struct WordLayout<'c> {
+    pub opcodes: &'c OpcodeTable,
+    pub format: Format,
     order: ByteOrder,
     width: u8,
+}
+
+impl<'c> WordLayout<'c> {
+    /// For access by pc, which needs none of what makes a loop over Lua 5.1 fast.
+    #[inline]
+    pub(crate) fn instructions(self, function: Function<'c, '_>) -> Instructions<'c> {
+        match self.format {
+            Format::Lua => Instructions::new(function.code(), self.opcodes, self.order, self.width),
+            _ => function.instructions(),
+        }
+    }
+}
+
+pub(in crate::analysis::calls) struct Words<'c, 'a> {
+    pub layout: WordLayout<'c>,
+    /// The chunk, and where it starts in the input.
+    bytes: &'a [u8],
+    offset: usize,
     converted: Vec<Word>,
 }
 
 impl<'c, 'a> Words<'c, 'a> {
-    pub(super) fn new(chunk: &'c Chunk<'a>) -> Self {
+    pub(crate) fn new(chunk: &'c Chunk<'a>) -> Self {
         let (order, width) = (chunk.layout().byte_order(), chunk.layout().instruction_size());
-        Self { chunk, order, width, converted: Vec::new() }
-    }
-
-    /// For access by pc, which needs none of what makes a loop over Lua 5.1 fast.
-    #[inline]
-    pub(super) fn instructions(&self, function: Function<'c, 'a>) -> Instructions<'c> {
-        match self.chunk.format() {
-            crate::Format::Lua => {
-                Instructions::new(function.code(), self.chunk.opcodes(), self.order, self.width)
-            }
-            _ => function.instructions(),
-        }
+        let layout = WordLayout { opcodes: chunk.opcodes(), format: chunk.format(), order, width };
+        Self { layout, bytes: chunk.bytes(), offset: chunk.offset(), converted: Vec::new() }
     }
 
     /// Some word follows the last, so that each can be read with the next.
     #[inline]
-    pub(super) fn of(&mut self, function: Function<'c, 'a>) -> &[Word] {
-        let rest = &self.chunk.bytes()[function.code_offset() - self.chunk.offset()..];
+    pub(crate) fn of(&mut self, function: Function<'c, 'a>) -> &[Word] {
+        let rest = self.bytes.get(function.code_offset() - self.offset..).unwrap_or_default();
         match rest.as_chunks().0.get(..=function.word_count() as usize) {
-            Some(words) if (self.order, self.width) == (ByteOrder::Little, 4) => words,
+            Some(words) if (self.layout.order, self.layout.width) == (ByteOrder::Little, 4) => {
+                words
+            }
             _ => self.convert(function),
         }
     }
 
     #[inline(never)]
     fn convert(&mut self, function: Function<'c, 'a>) -> &[Word] {
-        let (code, stored) = (self.instructions(function), function.code().as_chunks().0);
+        let (code, stored) = (self.layout.instructions(function), function.code().as_chunks().0);
         self.converted.clear();
-        if (self.order, self.width) == (ByteOrder::Big, 4) {
+        if (self.layout.order, self.layout.width) == (ByteOrder::Big, 4) {
             self.converted.extend(stored.iter().map(|&it| u32::from_be_bytes(it).to_le_bytes()));
         } else {
             let words = (0..function.word_count()).filter_map(|pc| code.word_at(pc));
