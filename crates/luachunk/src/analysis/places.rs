@@ -92,8 +92,9 @@ const PLACE: Owner = 1 << 31;
 const ANY_TABLE: Owner = Value::UNKNOWN.0;
 
 #[derive(Clone, Copy)]
-struct Place {
+struct Place<'f> {
     owner: Owner,
+    key: Key<'f>,
     /// What is stored there: nil for nothing, and unknown if the stores differ.
     value: Value,
     /// It holds a table whose home is elsewhere.
@@ -105,7 +106,7 @@ pub(super) struct Places<'f, 'a> {
     facts: &'f Facts<'a>,
     homes: &'f Homes,
     indices: BTreeMap<(Owner, Key<'f>), u32>,
-    places: Vec<Place>,
+    places: Vec<Place<'f>>,
     /// By [`Key::hash`], whether a key may lead to a function. Stores under others are passed over.
     is_wanted: [bool; 256],
 }
@@ -157,22 +158,22 @@ impl<'f, 'a> Places<'f, 'a> {
         let mut value = self.facts.meaning(value);
         if let Some(Node::Field { table, key: name, .. }) = self.facts.node(value) {
             let name = Some(key(self.facts, name)).filter(|it| self.is_wanted[it.hash()])?;
-            let owner = self.owner(table, 0, false)?;
-            (name != Key::Unknown).then_some(())?;
-            value = self.places[*self.indices.get(&(owner, name))? as usize].value;
-            // A store that may go to the same place spoils it, but one to a global is seldom hidden.
-            let is_global = owner == Value::ENVIRONMENT.0;
-            let is_spoiled = self.indices.contains_key(&(owner, Key::Unknown))
-                || !is_global && self.indices.contains_key(&(ANY_TABLE, name));
-            (!is_spoiled && self.is_settled(owner)).then_some(())?;
+            let owner = self.owner(table, 0, false).filter(|_| self.is_own(table))?;
+            let index = *self.indices.get(&(owner, name))?;
+            value = self.is_settled(PLACE | index).then_some(self.places[index as usize].value)?;
         }
         if let Kind::Function(id) = value.kind() { Some(id) } else { None }
     }
 
-    /// Whether each place on the way to a table is given at most one value.
+    /// Whether a place, and each on the way to it, is given at most one value.
     fn is_settled(&self, mut owner: Owner) -> bool {
         while let Some(place) = owner.checked_sub(PLACE).map(|index| self.places[index as usize]) {
-            if place.value == Value::UNKNOWN {
+            // The globals are seldom stored to by another name.
+            let is_global = place.owner == Value::ENVIRONMENT.0;
+            if place.value == Value::UNKNOWN
+                || self.indices.contains_key(&(place.owner, Key::Unknown))
+                || !is_global && self.indices.contains_key(&(ANY_TABLE, place.key))
+            {
                 return false;
             }
             owner = place.owner;
@@ -207,7 +208,7 @@ impl<'f, 'a> Places<'f, 'a> {
         let next = self.places.len() as u32;
         let index = *self.indices.entry((owner, key)).or_insert(next);
         if index == next {
-            self.places.push(Place { owner, value: Value::NIL, is_alias: false });
+            self.places.push(Place { owner, key, value: Value::NIL, is_alias: false });
         }
         index as usize
     }

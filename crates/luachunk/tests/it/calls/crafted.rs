@@ -91,6 +91,9 @@ fn shuffled_code_is_followed() {
 fn a_frame_may_be_smaller_than_the_code_needs() {
     let proto = Proto::new("GETTABUP 5 0 256; LOADK 6 0; CALL 5 2 1; RETURN 0 1", &["f"]);
     assert_eq!(calls(&Proto { frame: 2, ..proto }.lua53()), [r#"f("f")"#]);
+    let open =
+        Proto::new("GETTABUP 0 0 256; LOADK 1 0; VARARG 2 0; CALL 0 0 1; RETURN 0 1", &["f"]);
+    assert_eq!(calls(&Proto { frame: 2, ..open }.lua53()), [r#"f("f", ...)"#]);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use format_core::semantics::Operation;
+use format_core::semantics::{Count, Operation, Span};
 
 use super::frame::SLOTS;
 use super::loops::{Loop, Verdict};
@@ -120,7 +120,8 @@ impl<'c> Walk<'c, '_> {
     fn follow(&mut self, route: &Route<'_, 'c>) {
         let operations: Vec<_> = route.steps.iter().map(|it| route.program.operation(it)).collect();
         // Machines do not check the frame's size, and their stacks have room to spare.
-        let highest = operations.iter().map(|it| it.writes().end().min(SLOTS as u64) as u32).max();
+        let end = |span: Span| span.end() + u64::from(span.count == Count::Open);
+        let highest = operations.iter().map(|it| end(it.writes()).min(SLOTS as u64) as u32).max();
         let registers = self.function.frame_size().max(highest.unwrap_or(0));
 
         let jumps_back: Vec<_> = route.jumps().filter(|[to, from]| to <= from).collect();

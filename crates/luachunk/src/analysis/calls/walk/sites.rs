@@ -187,6 +187,8 @@ impl Walk<'_, '_> {
         }
         match (self.facts.constant(cached), self.import_path(path)) {
             (Some(crate::Constant::Nil), looked_up) => looked_up,
+            // An import with a bad name is nil too.
+            (_, looked_up) if cached == Value::UNKNOWN => looked_up,
             (_, Value::UNKNOWN) => cached,
             (_, looked_up) => match self.facts.join(Join::Either, cached, looked_up, 0) {
                 same if same == cached => cached,
