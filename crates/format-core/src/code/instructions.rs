@@ -289,6 +289,8 @@ impl Iterator for Instructions<'_> {
             self.next_word(true)
         } else if self.way.by_blocks {
             self.next_in_blocks()
+        } else if self.way.by_words {
+            self.next_word(false)
         } else {
             self.next_step()
         }

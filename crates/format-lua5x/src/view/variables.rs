@@ -25,7 +25,7 @@ impl<'c, 'a> Function<'c, 'a> {
     #[inline]
     pub fn locals(self) -> Locals<'c, 'a> {
         let (chunk, table) = (self.chunk, self.record.locals);
-        Locals { chunk, rest: chunk.window.from(table.at), left: table.count as usize }
+        Locals { chunk, rest: chunk.window.from(table.at), left: table.count }
     }
 }
 
@@ -88,7 +88,7 @@ counted_iterator!(UpvalueNames<'c, 'a>, Option<Str<'a>>, |this| {
 pub struct Locals<'c, 'a> {
     chunk: &'c Chunk<'a>,
     rest: &'a [u8],
-    left: usize,
+    left: u32,
 }
 
 counted_iterator!(Locals<'c, 'a>, Local<'a>, |this| {
