@@ -8,9 +8,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use luachunk::{Chunk, Error};
-use serde::Serialize;
 
 use crate::input::{Buffer, Input, Source, Tail};
+use crate::json::Json;
 use crate::origin::Origin;
 use crate::reading::Reading;
 use crate::refusal::{Outcome, Refusal};
@@ -20,8 +20,9 @@ use crate::verdict::{self, Found, Verdict};
 
 /// A kind of row, with the options for making it. Only this crate implements it.
 pub trait Task: Sized + Send + Sync + 'static {
-    /// The row. It borrows from its file, and serializes as the command's JSON.
-    type Row<'r>: Serialize;
+    /// The row. It borrows from its file. With the `serde` feature it is `Serialize`, as the
+    /// command's JSON.
+    type Row<'r>: Json;
 
     #[doc(hidden)]
     fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool>;

@@ -1,9 +1,10 @@
 //! What `scan` and `carve` say of a chunk.
 
-use luachunk::{Anomaly, ByteOrder, Chunk, Layout, Variant, Version};
-use serde::{Serialize, Serializer};
+use std::path::Path;
 
-use crate::json::{Bytes, Text};
+use luachunk::{Anomaly, ByteOrder, Chunk, Layout, Variant, Version};
+
+use crate::json::{Done, Emit, Value, array, object, optional};
 use crate::origin::Origin;
 
 /// A chunk in brief, alone in its file or carved from a larger one.
@@ -94,105 +95,56 @@ impl Facts {
         &self.anomalies
     }
 
-    pub(crate) fn json<'r>(&'r self, origin: &'r Origin) -> FactsJson<'r> {
-        FactsJson {
-            path: origin.json_path(),
-            member: origin.json_member(),
-            status: "ok",
-            format: self.version.format().name(),
-            version: self.version.name(),
-            variant: self.variant.name(),
-            offset: self.offset,
-            size: self.size,
-            trailing: self.trailing,
-            stripped: self.is_stripped,
-            functions: self.functions,
-            instruction_words: self.words,
-            constants: self.constants,
-            layout: self.layout.into(),
-            anomalies: Anomalies(&self.anomalies),
-            wrappers: origin.wrappers(),
-            escaped: None,
-            output: None,
-        }
+    /// Its row. That of `carve` also has `escaped`, and may have `output`.
+    pub(crate) fn emit(
+        &self,
+        origin: &Origin,
+        escaped: Option<bool>,
+        output: Option<&Path>,
+        emit: Emit<'_>,
+    ) -> Done {
+        emit(object! {
+            "path": origin.path(),
+            "member": optional(origin.member()),
+            "status": "ok",
+            "format": self.version.format().name(),
+            "version": self.version.name(),
+            "variant": self.variant.name(),
+            "offset": self.offset,
+            "size": self.size,
+            "trailing": self.trailing,
+            "stripped": self.is_stripped,
+            "functions": self.functions,
+            "instruction_words": self.words,
+            "constants": self.constants,
+            "layout": Value::Later(&|emit| layout(self.layout, emit)),
+            "anomalies": optional((!self.anomalies.is_empty()).then_some(
+                Value::Array(&|emit| anomalies(&self.anomalies, emit)),
+            )),
+            "wrappers": optional(origin.member().and(Some(array![it; for &it in origin.wrappers()]))),
+            "escaped": optional(escaped),
+            "output": optional(output),
+        })
     }
 }
 
-#[derive(Serialize)]
-pub(crate) struct FactsJson<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    status: &'static str,
-    format: &'static str,
-    version: &'static str,
-    variant: &'static str,
-    offset: u64,
-    size: u64,
-    trailing: Option<u64>,
-    stripped: bool,
-    functions: usize,
-    instruction_words: usize,
-    constants: usize,
-    layout: LayoutRow,
-    #[serde(skip_serializing_if = "Anomalies::is_empty")]
-    anomalies: Anomalies<'r>,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    wrappers: &'r [&'static str],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub escaped: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub output: Option<Bytes<'r>>,
+/// Emits each in turn.
+pub(crate) fn anomalies(anomalies: &[Anomaly], emit: Emit<'_>) -> Done {
+    anomalies.iter().try_for_each(|it| {
+        emit(object! { "kind": it.kind().name(), "offset": it.offset(), "message": Value::Shown(it) })
+    })
 }
 
-struct Anomalies<'r>(&'r [Anomaly]);
-
-impl Anomalies<'_> {
-    fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-}
-
-impl Serialize for Anomalies<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Json<'r> {
-            kind: &'static str,
-            offset: usize,
-            message: Text<'r>,
-        }
-        serializer.collect_seq(self.0.iter().map(|anomaly| Json {
-            kind: anomaly.kind().name(),
-            offset: anomaly.offset(),
-            message: Text(anomaly),
-        }))
-    }
-}
-
-/// The machine that a chunk is for. What its format does not depend on is null.
-#[derive(Serialize)]
-pub(crate) struct LayoutRow {
-    endian: &'static str,
-    int: Option<u8>,
-    size_t: Option<u8>,
-    instruction: u8,
-    integer: Option<u8>,
-    number: u8,
-    integral: bool,
-    frame_slots: Option<u8>,
-}
-
-impl From<Layout> for LayoutRow {
-    fn from(layout: Layout) -> Self {
-        Self {
-            endian: if layout.byte_order() == ByteOrder::Big { "big" } else { "little" },
-            int: layout.int_size(),
-            size_t: layout.size_t_size(),
-            instruction: layout.instruction_size(),
-            integer: layout.integer_size(),
-            number: layout.number_size(),
-            integral: layout.is_integral(),
-            frame_slots: layout.frame_slots(),
-        }
-    }
+/// What the format does not depend on is null.
+pub(crate) fn layout(layout: Layout, emit: Emit<'_>) -> Done {
+    emit(object! {
+        "endian": if layout.byte_order() == ByteOrder::Big { "big" } else { "little" },
+        "int": layout.int_size(),
+        "size_t": layout.size_t_size(),
+        "instruction": layout.instruction_size(),
+        "integer": layout.integer_size(),
+        "number": layout.number_size(),
+        "integral": layout.is_integral(),
+        "frame_slots": layout.frame_slots(),
+    })
 }

@@ -27,8 +27,8 @@
 //!
 //! # Features
 //!
-//! All are on by default. `flows` and `opcodes` add the modules of those names, and `write` adds
-//! `convert`.
+//! All are on by default. `flows` and `opcodes` add the modules of those names, `write` adds
+//! `convert`, and `serde` makes every row `Serialize`.
 
 #![forbid(unsafe_code)]
 

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::json::Bytes;
 use crate::text::Shown;
 
 /// A file, or a member of one. It prints as `path` or `path!member`, safe for a terminal.
@@ -43,14 +42,6 @@ impl Origin {
     /// Whether it was named itself, and not found inside a folder or an archive.
     pub fn was_named(&self) -> bool {
         self.depth == 0 && self.names.is_empty()
-    }
-
-    pub(crate) fn json_path(&self) -> Bytes<'_> {
-        Bytes::path(&self.path)
-    }
-
-    pub(crate) fn json_member(&self) -> Option<Bytes<'_>> {
-        self.member().map(Bytes)
     }
 }
 

@@ -1,16 +1,16 @@
 //! Regular expressions, on two of the `regex` crate's engines. The rest would double its build time,
-//! and gain nothing on strings this short.
+//! and gain nothing on strings this short. The loop over the bytes is here, so that the engines can
+//! be built without optimisation.
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{self, DFA};
 use regex_automata::nfa::thompson::pikevm::{self, PikeVM};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::prefilter::Prefilter;
-use regex_automata::util::syntax;
-use regex_automata::{Input, MatchKind};
+use regex_automata::util::{start, syntax};
 
 /// A [regular expression](https://docs.rs/regex/1/regex/#syntax) that works on bytes.
 #[derive(Clone, Debug)]
@@ -24,7 +24,12 @@ struct Engines {
     idle: Mutex<Vec<Caches>>,
 }
 
-type Caches = Box<(Option<dfa::Cache>, pikevm::Cache)>;
+struct Caches {
+    fast: Option<dfa::Cache>,
+    /// The first state, and how often the cache had been cleared when it was made.
+    start: Option<(LazyStateID, usize)>,
+    general: pikevm::Cache,
+}
 
 impl fmt::Debug for Engines {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -44,11 +49,7 @@ impl FromStr for Pattern {
         let refused = |error: thompson::BuildError| PatternError(error.to_string());
         let nfa =
             thompson::Compiler::new().configure(config).build_from_hir(&tree).map_err(refused)?;
-        let prefilter = Prefilter::from_hir_prefix(MatchKind::LeftmostFirst, &tree)
-            .filter(|prefilter| prefilter.is_fast() && !nfa.is_always_start_anchored());
-        let config = (DFA::config().prefilter(prefilter).unicode_word_boundary(true))
-            .minimum_cache_clear_count(Some(3))
-            .minimum_bytes_per_state(Some(10));
+        let config = DFA::config().unicode_word_boundary(true);
         let fast = DFA::builder().configure(config).build_from_nfa(nfa.clone()).ok();
         let general = PikeVM::new_from_nfa(nfa).map_err(refused)?;
         Ok(Self(Arc::new(Engines { fast, general, idle: Mutex::default() })))
@@ -76,14 +77,32 @@ pub(crate) struct Searcher<'p> {
 impl Searcher<'_> {
     pub(crate) fn finds(&mut self, text: &[u8]) -> bool {
         let Engines { fast, general, .. } = self.engines;
-        let new = || Box::new((fast.as_ref().map(DFA::create_cache), general.create_cache()));
-        let (fast_cache, general_cache) = &mut **self.caches.get_or_insert_with(new);
-        let input = Input::new(text).earliest(true);
-        match fast.as_ref().zip(fast_cache.as_mut()).map(|(dfa, it)| dfa.try_search_fwd(it, &input))
-        {
-            Some(Ok(found)) => found.is_some(),
-            _ => general.is_match(general_cache, input),
+        let caches = self.caches.get_or_insert_with(|| Caches {
+            fast: fast.as_ref().map(DFA::create_cache),
+            start: None,
+            general: general.create_cache(),
+        });
+        (fast.as_ref().and_then(|dfa| caches.search(dfa, text)))
+            .unwrap_or_else(|| general.is_match(&mut caches.general, text))
+    }
+}
+
+impl Caches {
+    /// Gives `None` where the fast engine cannot tell.
+    fn search(&mut self, dfa: &DFA, text: &[u8]) -> Option<bool> {
+        let cache = self.fast.as_mut()?;
+        let mut state = match self.start {
+            Some((state, clears)) if clears == cache.clear_count() => state,
+            _ => dfa.start_state(cache, &start::Config::new()).ok()?,
+        };
+        self.start = Some((state, cache.clear_count()));
+        for &byte in text {
+            state = dfa.next_state(cache, state, byte).ok()?;
+            if state.is_tagged() {
+                return (!state.is_quit()).then(|| state.is_match());
+            }
         }
+        Some(dfa.next_eoi_state(cache, state).ok()?.is_match())
     }
 }
 

@@ -5,7 +5,7 @@ use luachunk::{Format, Limits, OpcodeMap, Options, Version};
 /// How to read each file. It owns what [`luachunk::Options`] borrows.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
-    format: Option<Format>,
+    pub(crate) format: Option<Format>,
     version: Option<Version>,
     map: Option<OpcodeMap>,
     pub(crate) max_size: Option<usize>,

@@ -3,9 +3,8 @@
 use std::{fmt, io};
 
 use luachunk::{Error, ErrorKind, Status};
-use serde::Serialize;
 
-use crate::json::{Bytes, Text};
+use crate::json::{Done, Emit, Value, object, optional};
 use crate::origin::Origin;
 use crate::wrapper::{Fault, Wrapper};
 
@@ -114,20 +113,23 @@ impl Refusal {
         matches!(self.0, Cause::Content(_, Hint::Encrypted { .. }))
     }
 
-    pub(crate) fn json<'r>(&'r self, origin: &'r Origin) -> RefusalJson<'r> {
-        RefusalJson {
-            path: origin.json_path(),
-            member: origin.json_member(),
-            status: self.status(),
-            message: Text(self),
-            error_offset: self.offset(),
-        }
+    /// Its row. That of `verify` also has `findings`.
+    pub(crate) fn emit(&self, origin: &Origin, findings: Value<'_>, emit: Emit<'_>) -> Done {
+        emit(object! {
+            "path": origin.path(),
+            "member": optional(origin.member()),
+            "status": self.status(),
+            "message": Value::Shown(self),
+            "error_offset": optional(self.offset()),
+            "findings": findings,
+        })
     }
 }
 
 pub(crate) fn is_named_like_lua(origin: &Origin) -> bool {
     const ENDINGS: [&str; 7] = [".lua", ".luac", ".lub", ".lu", ".luau", ".ljbc", ".lua.bytes"];
-    let name = if origin.names.is_empty() { origin.json_path().0 } else { &origin.names };
+    let path = origin.path.as_os_str().as_encoded_bytes();
+    let name = if origin.names.is_empty() { path } else { &origin.names };
     let is_inflated = origin.wrappers.contains(&Wrapper::Gzip.name());
     let name = name.strip_suffix(b".gz").filter(|_| is_inflated).unwrap_or(name);
     ENDINGS.iter().any(|ending| {
@@ -175,14 +177,3 @@ fn explain(error: &Error, hint: &Hint, f: &mut fmt::Formatter<'_>) -> fmt::Resul
 }
 
 impl std::error::Error for Refusal {}
-
-#[derive(Serialize)]
-pub(crate) struct RefusalJson<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    status: &'static str,
-    message: Text<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error_offset: Option<u64>,
-}

@@ -4,9 +4,11 @@
 
 #![forbid(unsafe_code)]
 
+mod arguments;
 mod batch;
 mod commands;
 mod exit;
+mod one_file;
 mod progress;
 mod reading;
 mod summary;
@@ -17,7 +19,7 @@ use std::io::{self, Write};
 
 use luachunk_batch::Shown;
 
-use crate::commands::Command;
+use crate::commands::Entry;
 use crate::exit::{Exit, Failure};
 
 const ABOUT: &str = "Reads compiled Lua: PUC Lua 5.0 to 5.5, LuaJIT and Luau";
@@ -42,14 +44,14 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     run_with(&arguments.into_iter().map(Into::into).collect::<Vec<_>>()).code()
 }
 
-fn grammar(commands: &[Command]) -> clap::Command {
+fn grammar(commands: &[Entry]) -> clap::Command {
     let root = (clap::Command::new("luachunk").bin_name("luachunk"))
         .version(env!("CARGO_PKG_VERSION"))
         .about(ABOUT)
         .after_help(EXAMPLES)
         .subcommand_required(true)
         .arg_required_else_help(true);
-    root.subcommands(commands.iter().map(|it| (it.augment)(clap::Command::new(it.name))))
+    root.subcommands(commands.iter().map(|it| (it.describe)(clap::Command::new(it.name))))
 }
 
 fn run_with(arguments: &[OsString]) -> Exit {
@@ -65,13 +67,15 @@ fn run_with(arguments: &[OsString]) -> Exit {
     let (command, matches) = (matches.subcommand())
         .and_then(|(name, matches)| Some((find(name)?, matches)))
         .expect("the grammar requires a command");
-    (command.run)(matches, || grammar(commands::ALL)).unwrap_or_else(|Failure { exit, message }| {
-        if let Some(message) = message {
-            // With standard error closed too, the exit status is all that is left to say it.
-            _ = writeln!(io::stderr(), "luachunk: {message}");
-        }
-        exit
-    })
+    (command.run)(matches, &|| grammar(commands::ALL)).unwrap_or_else(
+        |Failure { exit, message }| {
+            if let Some(message) = message {
+                // With standard error closed too, the exit status is all that is left to say it.
+                _ = writeln!(io::stderr(), "luachunk: {message}");
+            }
+            exit
+        },
+    )
 }
 
 /// Prints help or a usage error. The error quotes arguments, which a wildcard may have taken from

@@ -2,20 +2,31 @@
 
 use std::io::{self, Write};
 
+use clap::{Arg, ArgMatches};
 use luachunk::{ByteOrder, Layout};
 use luachunk_batch::{Facts, Origin, Output, Refusal};
+
+use crate::arguments::flag;
 
 pub(crate) const HEADING: &str =
     "STATUS       FORMAT     VARIANT  LAYOUT         DEBUG FUNCTIONS      SIZE  PATH";
 
-#[derive(Clone, Copy, Debug, clap::Args)]
+/// Which of the files that are no chunks get a row.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct WhichFiles {
-    /// In the table, also show the ordinary files inside folders and archives
-    #[arg(short, long)]
     all: bool,
 }
 
 impl WhichFiles {
+    pub(crate) fn argument() -> Arg {
+        flag("all", "In the table, also show the ordinary files inside folders and archives")
+            .short('a')
+    }
+
+    pub(crate) fn new(given: &ArgMatches) -> Self {
+        Self { all: given.get_flag("all") }
+    }
+
     pub(crate) fn includes(self, origin: &Origin, refusal: &Refusal) -> bool {
         self.all || origin.was_named() || !refusal.is_ordinary()
     }

@@ -1,94 +1,56 @@
 //! A function's instructions, and what follows from them.
 
 use luachunk::{Capture, Chunk, Function, Meaning, Operand};
-use serde::Serialize;
 
-use crate::json::Array;
+use crate::json::{Done, Emit, Value, array, object, optional};
 
-#[derive(Serialize)]
-pub(super) struct InstructionRow {
-    pc: u32,
-    offset: usize,
-    line: Option<u32>,
-    opcode: Option<&'static str>,
-    number: u8,
-    word: u32,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    aux: Option<u32>,
-    operands: Vec<OperandRow>,
-}
-
-#[derive(Serialize)]
-struct OperandRow {
-    name: &'static str,
-    value: i64,
-    kind: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    index: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    bad: Option<&'static str>,
-}
-
-impl OperandRow {
-    fn new(operand: Operand, bad: Option<&'static str>) -> Self {
-        let (kind, index) = match operand.meaning() {
-            Meaning::Register(register) => ("register", Some(register.get())),
-            Meaning::Constant(index) => ("constant", Some(index.get())),
-            Meaning::Upvalue(index) => ("upvalue", Some(index.get())),
-            Meaning::Child(index) => ("child", Some(index.get())),
-            Meaning::Target(pc) => ("target", pc.map(|pc| pc.get())),
-            _ => ("literal", None),
-        };
-        let index = index.filter(|_| bad.is_none());
-        Self { name: operand.name(), value: operand.value(), kind, index, bad }
-    }
-}
-
-pub(super) fn instructions<'x>(
-    chunk: &Chunk<'_>,
-    function: Function<'x, 'x>,
-) -> Array<'x, InstructionRow> {
+pub(super) fn instructions(chunk: &Chunk<'_>, function: Function<'_, '_>, emit: Emit<'_>) -> Done {
     let width = usize::from(chunk.layout().instruction_size());
     let (bounds, lines) = (function.operand_bounds(), function.line_table());
-    Array::new(function.instructions().map(move |instruction| InstructionRow {
-        pc: instruction.pc().get(),
-        offset: function.code_offset() + instruction.pc().index() * width,
-        line: lines.get(instruction.pc()),
-        opcode: instruction.opcode().name(),
-        number: instruction.opcode().stored_number(),
-        word: instruction.word(),
-        aux: instruction.aux(),
-        operands: instruction.operands().map(|it| OperandRow::new(it, bounds.fault(it))).collect(),
-    }))
-}
-
-#[derive(Serialize)]
-#[serde(tag = "kind", content = "index", rename_all = "snake_case")]
-pub(super) enum CaptureRow {
-    Register(u32),
-    Value(u32),
-    Upvalue(u32),
-}
-
-impl CaptureRow {
-    pub(super) fn new(capture: Capture) -> Option<Self> {
-        Some(match capture {
-            Capture::Register(register) => Self::Register(register.get()),
-            Capture::Value(register) => Self::Value(register.get()),
-            Capture::Upvalue(upvalue) => Self::Upvalue(upvalue.get()),
-            _ => return None,
-        })
+    let start = function.code_offset();
+    for instruction in function.instructions() {
+        emit(object! {
+            "pc": instruction.pc(),
+            "offset": start + instruction.pc().index() * width,
+            "line": lines.get(instruction.pc()),
+            "opcode": instruction.opcode().name(),
+            "number": instruction.opcode().stored_number(),
+            "word": instruction.word(),
+            "aux": optional(instruction.aux()),
+            "operands": Value::Array(&|emit| {
+                instruction.operands().try_for_each(|it| operand(it, bounds.fault(it), emit))
+            }),
+        })?;
     }
+    Ok(())
 }
 
-#[derive(Serialize)]
-pub(super) struct ClosureRow<'x> {
-    pc: u32,
-    register: u32,
-    function: u32,
-    shareable: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    captures: Option<Array<'x, CaptureRow>>,
+fn operand(operand: Operand, bad: Option<&str>, emit: Emit<'_>) -> Done {
+    let (kind, index) = match operand.meaning() {
+        Meaning::Register(register) => ("register", Some(register.get())),
+        Meaning::Constant(index) => ("constant", Some(index.get())),
+        Meaning::Upvalue(index) => ("upvalue", Some(index.get())),
+        Meaning::Child(index) => ("child", Some(index.get())),
+        Meaning::Target(pc) => ("target", pc.map(|pc| pc.get())),
+        _ => ("literal", None),
+    };
+    emit(object! {
+        "name": operand.name(),
+        "value": operand.value(),
+        "kind": kind,
+        "index": optional(index.filter(|_| bad.is_none())),
+        "bad": optional(bad),
+    })
+}
+
+pub(super) fn capture(capture: Option<Capture>, emit: Emit<'_>) -> Done {
+    let (kind, index) = match capture {
+        Some(Capture::Register(register)) => ("register", register.get()),
+        Some(Capture::Value(register)) => ("value", register.get()),
+        Some(Capture::Upvalue(upvalue)) => ("upvalue", upvalue.get()),
+        _ => return emit(Value::Null),
+    };
+    emit(object! { "kind": kind, "index": index })
 }
 
 /// Captures are given only where words of code hold them. A function's own descriptors would be
@@ -96,46 +58,35 @@ pub(super) struct ClosureRow<'x> {
 pub(super) fn closures<'x>(
     chunk: &'x Chunk<'x>,
     function: Function<'x, 'x>,
-) -> Array<'x, ClosureRow<'x>> {
-    Array::new(chunk.closures(function).map(|closure| {
-        ClosureRow {
-            pc: closure.pc().get(),
-            register: closure.register().get(),
-            function: closure.function().id().get(),
-            shareable: closure.is_shareable(),
-            captures: (closure.end().get() > closure.pc().get() + 1)
-                .then(|| Array::new(closure.captures().filter_map(CaptureRow::new))),
-        }
-    }))
+    emit: Emit<'_>,
+) -> Done {
+    for closure in chunk.closures(function) {
+        let has_words = closure.end().get() > closure.pc().get() + 1;
+        emit(object! {
+            "pc": closure.pc(),
+            "register": closure.register(),
+            "function": closure.function().id(),
+            "shareable": closure.is_shareable(),
+            "captures": optional(has_words.then_some(Value::Array(&|emit| {
+                closure.captures().try_for_each(|it| capture(Some(it), emit))
+            }))),
+        })?;
+    }
+    Ok(())
 }
 
-#[derive(Serialize)]
-pub(super) struct BlockRow {
-    start: u32,
-    end: u32,
-    reachable: bool,
-    successors: Vec<EdgeRow>,
-}
-
-#[derive(Serialize)]
-struct EdgeRow {
-    block: u32,
-    kind: &'static str,
-}
-
-pub(super) fn blocks<'x>(function: Function<'_, '_>) -> Array<'x, BlockRow> {
+pub(super) fn blocks(function: Function<'_, '_>, emit: Emit<'_>) -> Done {
     let flow = function.control_flow();
-    Array::new((0..flow.blocks().len()).map(move |index| {
-        let block = flow.blocks()[index];
-        BlockRow {
-            start: block.start().get(),
-            end: block.end().get(),
-            reachable: block.is_reachable(),
-            successors: flow
-                .successors(block.index())
-                .iter()
-                .map(|edge| EdgeRow { block: edge.to().get(), kind: edge.kind().name() })
-                .collect(),
-        }
-    }))
+    for block in flow.blocks() {
+        emit(object! {
+            "start": block.start(),
+            "end": block.end(),
+            "reachable": block.is_reachable(),
+            "successors": array![
+                object! { "block": edge.to().get(), "kind": edge.kind().name() };
+                for edge in flow.successors(block.index())
+            ],
+        })?;
+    }
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use luachunk::{Chunk, Error};
+use luachunk::{AnomalyKind, Chunk, Error, Variant};
 
 use super::window::Window;
 use crate::reading::Reading;
@@ -107,7 +107,10 @@ impl<'i> Input<'i> {
             self.fill(wanted)?;
             let bytes = &*options.unmask(&self.buffer[..self.filled]);
             let mut unread = self.size.map(|size| size - self.filled as u64);
+            let goes_on = self.filled < most && unread != Some(0);
+            let more = self.filled.saturating_mul(8).min(most);
             match options.parse(bytes) {
+                Ok(ref chunk) if goes_on && is_fallback(chunk) => wanted = more,
                 Ok(_) if tail == Tail::Keep && unread != Some(0) => wanted = usize::MAX,
                 Ok(ref chunk) => {
                     if tail == Tail::Count && unread.is_none() {
@@ -118,12 +121,11 @@ impl<'i> Input<'i> {
                 }
                 Err(error) => {
                     let may_follow = |needed| self.size.is_none_or(|size| needed <= size);
-                    let goes_on = self.filled < most && unread != Some(0);
                     if !(goes_on && error.needed_len().is_some_and(may_follow)) {
                         work((bytes, Err(error), unread));
                         return Ok(());
                     }
-                    wanted = self.filled.saturating_mul(8).min(most);
+                    wanted = more;
                 }
             }
         }
@@ -153,4 +155,11 @@ impl<'i> Input<'i> {
         }
         Ok(())
     }
+}
+
+/// Whether it was read only because the stock reading failed, which more bytes could change. Such a
+/// chunk may be a decoy at the start of a longer one.
+fn is_fallback(chunk: &Chunk<'_>) -> bool {
+    matches!(chunk.variant(), Variant::ELua | Variant::Defender)
+        || chunk.anomalies().iter().any(|anomaly| anomaly.kind() == AnomalyKind::Ambiguous)
 }

@@ -5,8 +5,7 @@ use std::fmt;
 use crate::text::{is_hidden, is_plain, plain_len};
 
 /// Appends `text`, escaping what JSON demands and also what could steer a terminal.
-#[inline]
-pub(super) fn append(out: &mut Vec<u8>, text: &str) {
+fn append(out: &mut Vec<u8>, text: &str) {
     if is_plain(text.as_bytes()) {
         out.extend_from_slice(text.as_bytes());
     } else {
@@ -14,7 +13,7 @@ pub(super) fn append(out: &mut Vec<u8>, text: &str) {
     }
 }
 
-fn append_escaped(out: &mut Vec<u8>, mut text: &str) {
+pub(super) fn append_escaped(out: &mut Vec<u8>, mut text: &str) {
     loop {
         let (plain, rest) = text.split_at(plain_len(text.as_bytes()));
         out.extend_from_slice(plain.as_bytes());

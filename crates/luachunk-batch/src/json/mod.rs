@@ -1,20 +1,35 @@
 //! JSON that loses nothing, and in which no character can steer a terminal.
 
 mod escape;
-mod values;
+#[cfg(feature = "serde")]
+pub(crate) mod serialize;
+mod value;
 mod writer;
 
 use std::io::{self, Write};
 
-use serde::Serialize;
-
-pub(crate) use values::{Array, Bytes, Float, Hex, Integer, Text};
+pub use value::Json;
+pub(crate) use value::{Done, Emit, Hex, Value, array, object, optional};
 pub(crate) use writer::{BLOCK, append_line};
 
-/// Writes `value` as the command does, and a line feed. A large value goes out block by block.
-pub fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+/// Writes `row` as the command does, and a line feed. A large one goes out block by block.
+pub fn write_line(out: &mut dyn Write, row: &dyn Json) -> io::Result<()> {
     let mut text = Vec::new();
     let mut spill = |text: &mut Vec<u8>| out.write_all(text).map(|()| text.clear());
-    append_line(&mut text, &mut spill, value)?;
+    append_line(&mut text, &mut spill, row)?;
     spill(&mut text)
 }
+
+/// Implements `Serialize` for a type that implements [`Json`].
+macro_rules! serializable {
+    ($type:ty) => {
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                $crate::json::serialize::once(&|emit| self.emit(emit), serializer)
+            }
+        }
+    };
+}
+
+pub(crate) use serializable;

@@ -8,9 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::SyncSender;
 
-use serde::Serialize;
-
-use crate::json::{self, BLOCK};
+use crate::json::{self, BLOCK, Json};
 use crate::origin::Origin;
 use crate::refusal::Outcome;
 use crate::summary::Summary;
@@ -113,7 +111,7 @@ impl Output {
     }
 
     /// Writes a row as a line of JSON.
-    pub(crate) fn json(&mut self, row: &impl Serialize) -> io::Result<()> {
+    pub(crate) fn json(&mut self, row: &dyn Json) -> io::Result<()> {
         let Self { text, queue, summary } = self;
         json::append_line(text, &mut |text| queue.send(text, summary.outcome), row)?;
         self.flush_if_full()

@@ -5,12 +5,10 @@ use std::fmt::{self, Write as _};
 use std::io;
 
 use luachunk::{Call, CallGraph, Constant, Expression, FunctionId, Variant};
-use serde::ser::SerializeSeq;
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::glob::Glob;
-use crate::json::{Bytes, Float, Hex, Integer, Text};
+use crate::json::{Done, Emit, Hex, Json, Value, array, object, optional, serializable};
 use crate::origin::Origin;
 use crate::refusal::Outcome;
 use crate::run::Pool;
@@ -118,75 +116,31 @@ impl fmt::Debug for Row<'_> {
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    function: u32,
-    pc: u32,
-    line: Option<u32>,
-    name: Text<'r>,
-    #[serde(serialize_with = "constants")]
-    args: &'r Row<'r>,
-    open: bool,
-    text: Text<'r>,
-    #[serde(serialize_with = "expressions")]
-    expressions: Call<'r, 'r>,
-    caller: Option<&'r str>,
-    target: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    protected: Option<Text<'r>>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    dead: bool,
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { origin, call, .. } = *self;
-        let (callee, text, protected) = (call.callee(), call.text(), call.protected());
-        let json = Json {
-            path: origin.json_path(),
-            member: origin.json_member(),
-            function: call.function().get(),
-            pc: call.pc().get(),
-            line: call.line(),
-            name: Text(&callee),
-            args: self,
-            open: call.is_open(),
-            text: Text(&text),
-            expressions: call,
-            caller: self.caller(),
-            target: self.target().map(FunctionId::get),
-            protected: protected.as_ref().map(|name| Text(name)),
-            dead: !call.is_reachable(),
-        };
-        json.serialize(serializer)
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
+        let Self { call, allowance, .. } = *self;
+        emit(object! {
+            "path": self.origin.path(),
+            "member": optional(self.origin.member()),
+            "function": call.function(),
+            "pc": call.pc(),
+            "line": call.line(),
+            "name": Value::Shown(&call.callee()),
+            "args": Value::Array(&|emit| {
+                call.arguments().try_for_each(|it| argument(it, allowance, emit))
+            }),
+            "open": call.is_open(),
+            "text": Value::Shown(&call.text()),
+            "expressions": array![Value::Shown(&it.text()); for it in call.arguments()],
+            "caller": self.caller(),
+            "target": self.target(),
+            "protected": optional(call.protected().as_ref().map(|name| Value::Shown(name))),
+            "dead": optional((!call.is_reachable()).then_some(true)),
+        })
     }
 }
 
-fn constants<S: Serializer>(row: &Row<'_>, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(row.call.arguments().map(|it| Argument::new(it, row.allowance)))
-}
-
-fn expressions<S: Serializer>(call: &Call<'_, '_>, serializer: S) -> Result<S::Ok, S::Error> {
-    let mut list = serializer.serialize_seq(Some(call.arguments().len()))?;
-    call.arguments().try_for_each(|argument| list.serialize_element(&Text(&argument.text())))?;
-    list.end()
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Argument<'a> {
-    Boolean(bool),
-    Integer(Integer),
-    Float(Float),
-    String(Bytes<'a>),
-    LongString { offset: usize, length: usize },
-    LongDouble { long_double: Hex<'a> },
-    Complex { real: Float, imaginary: Float },
-    Vector { vector: [Float; 4] },
-}
+serializable!(Row<'_>);
 
 /// How many more bytes of long strings a chunk's rows may hold. Any number of calls can pass one
 /// string, and the output must stay in proportion to the chunk.
@@ -205,34 +159,25 @@ impl Allowance {
     }
 }
 
-impl<'a> Argument<'a> {
-    fn new(argument: Expression<'a, 'a>, allowance: &Allowance) -> Option<Self> {
-        let Some(constant) = argument.as_constant() else {
-            let folded = argument.as_bytes().filter(|text| allowance.take(text.len()));
-            return folded.map(|text| Self::String(Bytes(text)));
-        };
-        Some(match constant {
-            Constant::Boolean(value) => Self::Boolean(value),
-            Constant::Integer(value) | Constant::Int64(value) => {
-                Self::Integer(Integer(value.into()))
-            }
-            Constant::UInt64(value) => Self::Integer(Integer(value.into())),
-            Constant::Float(value) => Self::Float(Float(value)),
-            Constant::String(text) if allowance.take(text.len()) => {
-                Self::String(Bytes(text.as_bytes()))
-            }
-            Constant::String(text) => {
-                Self::LongString { offset: text.offset(), length: text.len() }
-            }
-            Constant::LongDouble(number) => match number.to_f64() {
-                Some(value) => Self::Float(Float(value)),
-                None => Self::LongDouble { long_double: Hex(number.as_bytes()) },
-            },
-            Constant::Complex(real, imaginary) => {
-                Self::Complex { real: Float(real), imaginary: Float(imaginary) }
-            }
-            Constant::Vector(vector) => Self::Vector { vector: vector.components().map(Float) },
-            _ => return None,
-        })
+fn argument(argument: Expression<'_, '_>, allowance: &Allowance, emit: Emit<'_>) -> Done {
+    let Some(constant) = argument.as_constant() else {
+        return emit(argument.as_bytes().filter(|text| allowance.take(text.len())).into());
+    };
+    match constant {
+        Constant::Boolean(value) => emit(value.into()),
+        Constant::Integer(value) | Constant::Int64(value) => emit(value.into()),
+        Constant::UInt64(value) => emit(value.into()),
+        Constant::Float(value) => emit(value.into()),
+        Constant::String(text) if allowance.take(text.len()) => emit(text.into()),
+        Constant::String(text) => emit(object! { "offset": text.offset(), "length": text.len() }),
+        Constant::LongDouble(number) => match number.to_f64() {
+            Some(value) => emit(value.into()),
+            None => emit(object! { "long_double": &Hex(number.as_bytes()) }),
+        },
+        Constant::Complex(real, imaginary) => {
+            emit(object! { "real": real, "imaginary": imaginary })
+        }
+        Constant::Vector(it) => emit(object! { "vector": array![x; for x in it.components()] }),
+        _ => emit(Value::Null),
     }
 }

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use luachunk::{Carved, Carver};
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Job, Show, Task};
 use crate::facts::Facts;
-use crate::json::Bytes;
+use crate::json::{Done, Emit, Json, Value, serializable};
 use crate::origin::Origin;
 use crate::refusal::{Outcome, Refusal};
 use crate::run::{Output, Pool};
@@ -55,8 +54,11 @@ impl Task for Carve {
     fn start(self, batch: &Batch, show: Show<Self>) -> io::Result<Pool> {
         let mut batch = batch.clone();
         batch.walk.output = self.output.as_deref().map(create_folder).transpose()?;
+        // A search for Luau reads far past the end of its part.
+        let wants_luau = self.luau || batch.reading().format == Some(luachunk::Format::Luau);
+        let part_size = if wants_luau { 128 << 20 } else { 16 << 20 };
         // Threads share a large file, unless a part could start inside a literal or a wrapper.
-        batch.walk.part_size = (!self.escaped && !batch.reading().unpack).then_some(16 << 20);
+        batch.walk.part_size = (!self.escaped && !batch.reading().unpack).then_some(part_size);
         let folder = self.output.clone().map(Folder::new).map(Mutex::new);
         let carving = Arc::new(Carving { task: self, show, folder });
         batch.each_job(None, Box::new(move |job, out| carving.search(job, out)))
@@ -115,7 +117,7 @@ impl Carving {
             return (self.show)(&Row { origin, facts: Ok(&facts), is_escaped, output: None }, out);
         }
         // Names are given in the order of the rows, so that they do not depend on the threads.
-        let (this, origin, bytes) = (self.clone(), origin.clone(), carved.chunk().bytes().to_vec());
+        let (this, origin, bytes) = (self.clone(), origin.clone(), carved.bytes().to_vec());
         let weight = bytes.len() + 256;
         let extract = move |out: &mut Output| {
             let output = this.extract(&origin, facts.offset, &bytes, out)?;
@@ -174,15 +176,13 @@ impl<'r> Row<'r> {
     }
 }
 
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
         match self.facts {
-            Ok(facts) => {
-                let mut json = facts.json(self.origin);
-                (json.escaped, json.output) = (Some(self.is_escaped), self.output.map(Bytes::path));
-                json.serialize(serializer)
-            }
-            Err(refusal) => refusal.json(self.origin).serialize(serializer),
+            Ok(facts) => facts.emit(self.origin, Some(self.is_escaped), self.output, emit),
+            Err(refusal) => refusal.emit(self.origin, Value::Absent, emit),
         }
     }
 }
+
+serializable!(Row<'_>);

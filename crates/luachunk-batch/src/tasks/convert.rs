@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use luachunk::write::{Conversion, WriteError};
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task, chunks_only};
 use crate::input::Tail;
-use crate::json::Bytes;
+use crate::json::{Done, Emit, Json, object, optional, serializable};
 use crate::origin::Origin;
 use crate::refusal::Outcome;
 use crate::run::Pool;
@@ -80,20 +79,17 @@ impl<'r> Row<'r> {
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    output: Bytes<'r>,
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (path, member) = (self.origin.json_path(), self.origin.json_member());
-        Json { path, member, output: Bytes::path(self.output) }.serialize(serializer)
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
+        emit(object! {
+            "path": self.origin.path(),
+            "member": optional(self.origin.member()),
+            "output": self.output,
+        })
     }
 }
+
+serializable!(Row<'_>);
 
 /// The file with its chunk converted. Its tail must have been [kept](Tail::Keep).
 pub fn encode(conversion: Conversion, found: Found<'_>) -> Result<Vec<u8>, ConvertError> {

@@ -4,10 +4,9 @@ use std::fmt::{self, Write as _};
 use std::io;
 
 use luachunk::{Call, CallGraph, CallTable, Chunk, FunctionId, LinkKind};
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
-use crate::json::{Array, Bytes};
+use crate::json::{Done, Emit, Json, array, object, optional, serializable};
 use crate::origin::Origin;
 use crate::refusal::Outcome;
 use crate::run::Pool;
@@ -126,57 +125,39 @@ impl<'r> Row<'r> {
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    main: u32,
-    functions: Array<'r, JsonFunction<'r>>,
-    edges: Array<'r, JsonEdge<'r>>,
-}
-
-#[derive(Serialize)]
-struct JsonFunction<'r> {
-    function: u32,
-    name: Option<&'r str>,
-    line: Option<u32>,
-}
-
-#[derive(Serialize)]
-struct JsonEdge<'r> {
-    from: u32,
-    to: Option<u32>,
-    name: Option<&'r str>,
-    kind: &'static str,
-    pcs: &'r [u32],
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
         let names = self.graph.names();
-        let functions = self.chunk.functions().map(|function| JsonFunction {
-            function: function.id().get(),
-            name: names.get(function.id()),
-            line: Some(function.line_defined()).filter(|&line| line != 0),
-        });
-        let edges = self.edges.iter().map(|edge| {
-            let (to, name) = match &edge.to {
-                End::Function(id) => (Some(id.get()), names.get(*id)),
-                End::Outside(name) => (None, Some(name.as_str())),
-            };
-            JsonEdge { from: edge.from.get(), to, name, kind: edge.kind.name(), pcs: &edge.pcs }
-        });
-        let json = Json {
-            path: self.origin.json_path(),
-            member: self.origin.json_member(),
-            main: self.chunk.main().id().get(),
-            functions: Array::new(functions),
-            edges: Array::new(edges),
-        };
-        json.serialize(serializer)
+        emit(object! {
+            "path": self.origin.path(),
+            "member": optional(self.origin.member()),
+            "main": self.chunk.main().id(),
+            "functions": array![
+                object! {
+                    "function": function.id(),
+                    "name": names.get(function.id()),
+                    "line": Some(function.line_defined()).filter(|&line| line != 0),
+                };
+                for function in self.chunk.functions()
+            ],
+            "edges": array![
+                object! {
+                    "from": edge.from,
+                    "to": if let End::Function(id) = edge.to { Some(id) } else { None },
+                    "name": match &edge.to {
+                        End::Function(id) => names.get(*id),
+                        End::Outside(name) => Some(name.as_str()),
+                    },
+                    "kind": edge.kind.name(),
+                    "pcs": array![pc; for &pc in &edge.pcs],
+                };
+                for edge in self.edges
+            ],
+        })
     }
 }
+
+serializable!(Row<'_>);
 
 /// A call graph, which prints as one `digraph`.
 #[derive(Clone, Copy, Debug)]

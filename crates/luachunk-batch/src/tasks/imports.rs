@@ -2,11 +2,8 @@
 
 use std::io;
 
-use luachunk::Str;
-use serde::{Serialize, Serializer};
-
 use crate::batch::{Batch, Show, Task};
-use crate::json::{Array, Bytes, Hex};
+use crate::json::{Done, Emit, Hex, Json, array, object, optional, serializable};
 use crate::origin::Origin;
 use crate::refusal::Outcome;
 use crate::run::Pool;
@@ -56,32 +53,17 @@ impl<'r> Row<'r> {
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    globals_read: Array<'r, Bytes<'r>>,
-    globals_written: Array<'r, Bytes<'r>>,
-    modules: Array<'r, Bytes<'r>>,
-    hash: Hex<'r>,
-}
-
-fn names<'r>(names: &'r [Str<'r>]) -> Array<'r, Bytes<'r>> {
-    Array::new(names.iter().map(|name| Bytes(name)))
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let hash = self.imports.import_hash().to_bytes();
-        let json = Json {
-            path: self.origin.json_path(),
-            member: self.origin.json_member(),
-            globals_read: names(self.imports.globals_read()),
-            globals_written: names(self.imports.globals_written()),
-            modules: names(self.imports.modules()),
-            hash: Hex(&hash),
-        };
-        json.serialize(serializer)
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
+        emit(object! {
+            "path": self.origin.path(),
+            "member": optional(self.origin.member()),
+            "globals_read": array![name; for &name in self.imports.globals_read()],
+            "globals_written": array![name; for &name in self.imports.globals_written()],
+            "modules": array![name; for &name in self.imports.modules()],
+            "hash": &Hex(&self.imports.import_hash().to_bytes()),
+        })
     }
 }
+
+serializable!(Row<'_>);

@@ -3,11 +3,11 @@
 use std::io;
 
 use luachunk::Chunk;
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::facts::Facts;
 use crate::input::Tail;
+use crate::json::{Done, Emit, Json, Value, serializable};
 use crate::origin::Origin;
 use crate::refusal::Refusal;
 use crate::run::Pool;
@@ -65,11 +65,13 @@ impl<'r> Row<'r> {
     }
 }
 
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
         match self.facts() {
-            Ok(facts) => facts.json(self.origin).serialize(serializer),
-            Err(refusal) => refusal.json(self.origin).serialize(serializer),
+            Ok(facts) => facts.emit(self.origin, None, None, emit),
+            Err(refusal) => refusal.emit(self.origin, Value::Absent, emit),
         }
     }
 }
+
+serializable!(Row<'_>);

@@ -3,10 +3,9 @@
 use std::io;
 
 use luachunk::{Str, StringKind};
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
-use crate::json::Bytes;
+use crate::json::{Done, Emit, Json, object, optional, serializable};
 use crate::origin::Origin;
 pub use crate::pattern::{Pattern, PatternError};
 use crate::run::Pool;
@@ -71,25 +70,16 @@ impl<'r> Row<'r> {
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    offset: usize,
-    kind: &'static str,
-    value: Bytes<'r>,
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let json = Json {
-            path: self.origin.json_path(),
-            member: self.origin.json_member(),
-            offset: self.value.offset(),
-            kind: self.kind.name(),
-            value: Bytes(&self.value),
-        };
-        json.serialize(serializer)
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
+        emit(object! {
+            "path": self.origin.path(),
+            "member": optional(self.origin.member()),
+            "offset": self.value.offset(),
+            "kind": self.kind.name(),
+            "value": self.value,
+        })
     }
 }
+
+serializable!(Row<'_>);

@@ -3,13 +3,12 @@
 use std::io;
 
 use luachunk::{Chunk, Finding};
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
 use crate::input::Tail;
-use crate::json::{Array, Bytes};
+use crate::json::{Done, Emit, Json, Value, array, object, optional, serializable};
 use crate::origin::Origin;
-use crate::refusal::{Outcome, Refusal, RefusalJson};
+use crate::refusal::{Outcome, Refusal};
 use crate::run::{Output, Pool};
 use crate::verdict::Found;
 
@@ -67,70 +66,47 @@ impl<'r> Row<'r> {
         self.chunk.is_ok() && !self.is_unsound
     }
 
-    /// The findings, anomalies first, or `None` if there are none. They are worked out as they are taken.
-    pub fn findings(&self) -> Option<luachunk::Findings<'r, 'r>> {
-        self.chunk.ok().filter(|_| self.is_unsound).map(Chunk::findings)
+    /// The findings, anomalies first. They are worked out as they are taken.
+    pub fn findings(&self) -> Findings<'r> {
+        Findings(self.chunk.ok().filter(|_| self.is_unsound).map(|it| Box::new(it.findings())))
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    status: &'static str,
-    findings: Array<'r, FindingJson>,
-}
+/// The findings of a [`Row`].
+#[derive(Debug)]
+pub struct Findings<'r>(Option<Box<luachunk::Findings<'r, 'r>>>);
 
-#[derive(Serialize)]
-struct RefusedJson<'r> {
-    #[serde(flatten)]
-    refusal: RefusalJson<'r>,
-    findings: [FindingJson; 0],
-}
+impl Iterator for Findings<'_> {
+    type Item = Finding;
 
-#[derive(Serialize)]
-struct FindingJson {
-    function: u32,
-    pc: Option<u32>,
-    rule: &'static str,
-    message: String,
-    reachable: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    kind: Option<&'static str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    offset: Option<usize>,
-}
-
-impl From<Finding> for FindingJson {
-    fn from(finding: Finding) -> Self {
-        Self {
-            function: finding.function().get(),
-            pc: finding.pc().map(|pc| pc.get()),
-            rule: finding.rule().name(),
-            message: finding.to_string(),
-            reachable: finding.is_reachable(),
-            kind: finding.anomaly().map(|anomaly| anomaly.kind().name()),
-            offset: finding.anomaly().map(|anomaly| anomaly.offset()),
-        }
+    fn next(&mut self) -> Option<Finding> {
+        self.0.as_mut()?.next()
     }
 }
 
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
         if let Err(refusal) = self.chunk {
-            let refusal = refusal.json(self.origin);
-            return RefusedJson { refusal, findings: [] }.serialize(serializer);
+            return refusal.emit(self.origin, array![], emit);
         }
-        let json = Json {
-            path: self.origin.json_path(),
-            member: self.origin.json_member(),
-            status: "ok",
-            findings: match self.findings() {
-                Some(findings) => Array::new(findings.map(FindingJson::from)),
-                None => Array::new(std::iter::empty()),
-            },
-        };
-        json.serialize(serializer)
+        emit(object! {
+            "path": self.origin.path(),
+            "member": optional(self.origin.member()),
+            "status": "ok",
+            "findings": array![
+                object! {
+                    "function": it.function(),
+                    "pc": it.pc(),
+                    "rule": it.rule().name(),
+                    "message": Value::Shown(&it),
+                    "reachable": it.is_reachable(),
+                    "kind": optional(it.anomaly().map(|anomaly| anomaly.kind().name())),
+                    "offset": optional(it.anomaly().map(|anomaly| anomaly.offset())),
+                };
+                for it in self.findings()
+            ],
+        })
     }
 }
+
+serializable!(Row<'_>);

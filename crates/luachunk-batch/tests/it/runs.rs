@@ -5,10 +5,9 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use luachunk_batch::scan::Scan;
-use luachunk_batch::strings::Strings;
 use luachunk_batch::{Batch, Event, Outcome};
 
-use crate::support::{corpus, read, rows};
+use crate::support::read;
 
 fn copies(count: usize) -> Batch {
     let chunk: Arc<[u8]> = read("field/probe-54.luac").into();
@@ -21,8 +20,11 @@ fn values_come_in_order_whatever_the_threads() {
     assert!(run.unwrap().filter_map(Event::item).eq((0..1000).map(|n| n.to_string())));
 }
 
+#[cfg(feature = "serde")]
 #[test]
 fn a_buffer_gives_the_rows_of_its_file_and_values_equal_the_json() {
+    use crate::support::{corpus, rows};
+    use luachunk_batch::strings::Strings;
     let path = corpus("field/probe-jit21.luac");
     let buffer = Batch::default().with_buffer(&path, std::fs::read(&path).unwrap());
     let values = buffer.map(Strings::new(), |row| serde_json::to_value(row).ok()).unwrap();
@@ -68,6 +70,16 @@ fn an_error_of_the_closure_is_told() {
         copies(1).write(Scan::new(), |_, _| Err(std::io::Error::other("no ink"))).unwrap();
     assert!(matches!(run.next(), Some(Event::Warning(it)) if it.message().contains("no ink")));
     assert_eq!(run.finish().outcome(), Outcome::UsageOrIo);
+}
+
+#[test]
+fn a_reading_that_more_bytes_could_overturn_sees_them_all() {
+    for (name, reads_all) in [("wild/defender.luac", true), ("field/probe-51.luac", false)] {
+        let batch = Batch::default().with_buffer("file", [read(name), vec![0; 200_000]].concat());
+        let mut run = batch.map(Scan::new(), |row| Some(row.status())).unwrap();
+        assert!(run.by_ref().filter_map(Event::item).eq(["ok"]));
+        assert_eq!(run.finish().bytes() > 200_000, reads_all);
+    }
 }
 
 #[test]

@@ -1,36 +1,36 @@
 use std::io::{self, BufWriter, Write};
 
-use super::pick::Pick;
+use clap::{ArgMatches, Command};
+use luachunk_batch::Tail;
+
+use super::pick;
 use crate::exit::{Exit, Failure, Outcome};
-use crate::reading::OneFile;
+use crate::one_file;
 
-/// Print the control-flow graph of each function, as Graphviz DOT
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:
+const EXAMPLES: &str = "Examples:
   luachunk cfg main.luac | dot -Tsvg -o main.svg
-  luachunk cfg --function 3 main.luac | dot -Tpng -o 3.png")]
-pub(crate) struct Cfg {
-    /// Draw one function: its number in file order, from 0, or `main`
-    #[arg(long, value_name = "N")]
-    function: Option<Pick>,
+  luachunk cfg --function 3 main.luac | dot -Tpng -o 3.png";
 
-    #[command(flatten)]
-    file: OneFile,
+pub(super) fn describe(command: Command) -> Command {
+    let command = command
+        .about("Print the control-flow graph of each function, as Graphviz DOT")
+        .after_help(EXAMPLES)
+        .args([pick::argument(
+            "Draw one function: its number in file order, from 0, or `main`, or its name",
+        )]);
+    one_file::describe(command)
 }
 
-impl Cfg {
-    pub(super) fn run(&self) -> Outcome {
-        let path = &self.file.path;
-        self.file.with_chunk(|found| {
-            let chunk = found.chunk();
-            let mut dot = chunk.dot().map_err(|error| Failure::at(path, Exit::BadChunk, error))?;
-            if let Some(pick) = self.function {
-                dot = dot.with_function(pick.find(chunk, path)?);
-            }
-            let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
-            write!(out, "{dot}")?;
-            out.flush()?;
-            Ok(Exit::Success)
-        })
-    }
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    one_file::with_chunk(given, Tail::Ignore, &|found| {
+        let (path, chunk) = (found.origin().path(), found.chunk());
+        let mut dot = chunk.dot().map_err(|error| Failure::at(path, Exit::BadChunk, error))?;
+        if let Some(function) = pick::find(given, found)? {
+            dot = dot.with_function(function);
+        }
+        let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
+        write!(out, "{dot}")?;
+        out.flush()?;
+        Ok(Exit::Success)
+    })
 }

@@ -1,28 +1,27 @@
 use std::io::{self, Write};
 
+use clap::{ArgMatches, Command};
 use luachunk_batch::dump::Document;
-use luachunk_batch::json;
+use luachunk_batch::{Tail, json};
 
 use crate::exit::{Exit, Outcome};
-use crate::reading::OneFile;
+use crate::one_file;
 
-/// Print everything in a chunk as one JSON document
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:
+const EXAMPLES: &str = "Examples:
   luachunk dump main.luac > main.json
-  luachunk dump main.luac | jq '.functions[.main].constants'")]
-pub(crate) struct Dump {
-    #[command(flatten)]
-    file: OneFile,
+  luachunk dump main.luac | jq '.functions[.main].constants'";
+
+pub(super) fn describe(command: Command) -> Command {
+    let command =
+        command.about("Print everything in a chunk as one JSON document").after_help(EXAMPLES);
+    one_file::describe(command)
 }
 
-impl Dump {
-    pub(super) fn run(&self) -> Outcome {
-        self.file.with_counted_tail(|found| {
-            let mut out = io::stdout().lock();
-            json::write_line(&mut out, &Document::new(found))?;
-            out.flush()?;
-            Ok(Exit::Success)
-        })
-    }
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    one_file::with_chunk(given, Tail::Count, &|found| {
+        let mut out = io::stdout().lock();
+        json::write_line(&mut out, &Document::new(found))?;
+        out.flush()?;
+        Ok(Exit::Success)
+    })
 }

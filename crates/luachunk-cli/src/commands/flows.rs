@@ -1,49 +1,47 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use clap::{ArgMatches, Command};
 use luachunk_batch::Output;
 use luachunk_batch::flows::{self, Location, Row, Rules, StepKind};
 
-use crate::batch::BatchArgs;
+use crate::arguments::{all, flag, options, path};
+use crate::batch;
 use crate::exit::{Exit, Failure, Outcome};
 
-/// Report each way from a request to a shell command, `load` or a file path
-#[derive(Debug, clap::Args)]
-#[command(after_help = r#"Examples:
+const EXAMPLES: &str = r#"Examples:
   luachunk flows rootfs/
   luachunk flows --json rootfs/ | jq -r 'select(.rule == "shell") | .sink.text'
-  luachunk flows --rules vendor.toml --sarif --deny rootfs/ > flows.sarif"#)]
-pub(crate) struct Flows {
-    /// Add the sources, sinks and sanitisers in this TOML file; repeatable
-    #[arg(long, value_name = "FILE")]
-    rules: Vec<PathBuf>,
+  luachunk flows --rules vendor.toml --sarif --deny rootfs/ > flows.sarif"#;
 
-    /// Print one SARIF 2.1.0 log instead of a table
-    #[arg(long, conflicts_with = "json")]
-    sarif: bool,
-
-    /// Fail if there is a flow, or a limit was reached that could hide one
-    #[arg(long)]
-    deny: bool,
-
-    #[command(flatten)]
-    batch: BatchArgs,
+pub(super) fn describe(command: Command) -> Command {
+    let command = command
+        .about("Report each way from a request to a shell command, `load` or a file path")
+        .after_help(EXAMPLES)
+        .args([
+            path(options(
+                "rules",
+                "FILE",
+                "Add the sources, sinks and sanitisers in this TOML file; repeatable",
+            )),
+            flag("sarif", "Print one SARIF 2.1.0 log instead of a table").conflicts_with("json"),
+            flag("deny", "Fail if there is a flow, or a limit was reached that could hide one"),
+        ]);
+    batch::describe(command)
 }
 
-impl Flows {
-    pub(super) fn run(&self) -> Outcome {
-        let mut rules = Rules::builtin();
-        for path in &self.rules {
-            let toml =
-                std::fs::read(path).map_err(|error| Failure::at(path, Exit::UsageOrIo, error))?;
-            rules.add(&toml).map_err(|error| Failure::at(path, Exit::UsageOrIo, error))?;
-        }
-        let task = flows::Flows::new().with_rules(rules).with_deny(self.deny);
-        if self.sarif {
-            return self.batch.print_run(self.batch.load()?.json(task.sarif()), "");
-        }
-        self.batch.print(task, "", diagnostic)
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    let mut rules = Rules::builtin();
+    for path in all::<PathBuf>(given, "rules") {
+        let toml =
+            std::fs::read(path).map_err(|error| Failure::at(path, Exit::UsageOrIo, error))?;
+        rules.add(&toml).map_err(|error| Failure::at(path, Exit::UsageOrIo, error))?;
     }
+    let task = flows::Flows::new().with_rules(rules).with_deny(given.get_flag("deny"));
+    if given.get_flag("sarif") {
+        return batch::print_run(given, batch::load(given)?.json(task.sarif()), "");
+    }
+    batch::print(given, task, "", diagnostic)
 }
 
 fn diagnostic(row: &Row<'_>, out: &mut Output) -> io::Result<()> {

@@ -1,27 +1,25 @@
 use std::io::Write;
 
+use clap::{ArgMatches, Command};
 use luachunk_batch::graph;
 
-use crate::batch::BatchArgs;
+use crate::arguments::flag;
+use crate::batch;
 use crate::exit::Outcome;
 
-/// Print the call graph of each chunk, as Graphviz DOT or as JSON
-#[derive(Debug, clap::Args)]
-#[command(after_help = r#"Examples:
+const EXAMPLES: &str = r#"Examples:
   luachunk graph main.luac | dot -Tsvg > calls.svg
-  luachunk graph --json firmware/ | jq -r '.functions[].name // empty'"#)]
-pub(crate) struct Graph {
-    /// Leave out the calls that go to no function of the same chunk
-    #[arg(long)]
-    inside: bool,
+  luachunk graph --json firmware/ | jq -r '.functions[].name // empty'"#;
 
-    #[command(flatten)]
-    batch: BatchArgs,
+pub(super) fn describe(command: Command) -> Command {
+    let command = command
+        .about("Print the call graph of each chunk, as Graphviz DOT or as JSON")
+        .after_help(EXAMPLES)
+        .args([flag("inside", "Leave out the calls that go to no function of the same chunk")]);
+    batch::describe(command)
 }
 
-impl Graph {
-    pub(super) fn run(&self) -> Outcome {
-        let task = graph::Graph::new().with_outside(!self.inside);
-        self.batch.print(task, "", |row, out| write!(out, "{}", row.dot()))
-    }
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    let task = graph::Graph::new().with_outside(!given.get_flag("inside"));
+    batch::print(given, task, "", |row, out| write!(out, "{}", row.dot()))
 }

@@ -1,68 +1,70 @@
 use std::io::{self, IsTerminal, Write};
 
-use super::pick::Pick;
-use crate::exit::{Exit, Outcome};
-use crate::reading::OneFile;
+use clap::{ArgMatches, Command};
+use luachunk_batch::Tail;
 
-/// Disassemble a chunk, as `luac -l`, `luajit -bl` or Luau's compiler would
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:
+use super::pick;
+use crate::arguments::{flag, one, option};
+use crate::exit::{Exit, Outcome};
+use crate::one_file;
+
+const EXAMPLES: &str = "Examples:
   luachunk list main.luac
   luachunk list --explain --function 3 main.luac
-  luachunk list --full --color always main.luac | less -R")]
-pub(crate) struct List {
-    /// Add each function's constants, locals and upvalues, as `luac -l -l` does
-    #[arg(long)]
-    full: bool,
+  luachunk list --full --color always main.luac | less -R";
 
-    /// Add pseudo-code to each instruction
-    #[arg(long)]
-    explain: bool,
-
-    /// List one function: its number in file order, from 0, or `main`
-    #[arg(long, value_name = "N")]
-    function: Option<Pick>,
-
-    /// When to use colour. `auto` means on a terminal, unless NO_COLOR is set
-    #[arg(long, value_name = "WHEN", default_value = "auto")]
-    color: clap::ColorChoice,
-
-    #[command(flatten)]
-    file: OneFile,
+pub(super) fn describe(command: Command) -> Command {
+    let command = command
+        .about("Disassemble a chunk, as `luac -l`, `luajit -bl` or Luau's compiler would")
+        .after_help(EXAMPLES)
+        .args([
+            flag(
+                "full",
+                "Add each function's constants, locals and upvalues, as `luac -l -l` does",
+            ),
+            flag("explain", "Add pseudo-code to each instruction"),
+            pick::argument(
+                "List one function: its number in file order, from 0, or `main`, or its name",
+            ),
+            option(
+                "color",
+                "WHEN",
+                "When to use colour. `auto` means on a terminal, unless NO_COLOR is set",
+            )
+            .value_parser(["auto", "always", "never"])
+            .default_value("auto"),
+        ]);
+    one_file::describe(command)
 }
 
-impl List {
-    pub(super) fn run(&self) -> Outcome {
-        self.file.with_chunk(|found| {
-            let chunk = found.chunk();
-            let mut out = io::stdout().lock();
-            let mut listing = (chunk.listing())
-                .with_full(self.full)
-                .with_explanations(self.explain)
-                .with_escapes(out.is_terminal())
-                .with_color(self.wants_color(out.is_terminal()));
-            if self.file.path.as_os_str() == "-" {
-                listing = listing.with_path(b"stdin");
-            } else {
-                listing = listing.with_path(self.file.path.as_os_str().as_encoded_bytes());
-            }
-            if let Some(pick) = self.function {
-                listing = listing.with_function(pick.find(chunk, &self.file.path)?);
-            }
-            listing.write_to(&mut out)?;
-            out.flush()?;
-            Ok(Exit::Success)
-        })
-    }
-
-    fn wants_color(&self, is_terminal: bool) -> bool {
-        let variable = |name| std::env::var_os(name).unwrap_or_default();
-        match self.color {
-            clap::ColorChoice::Always => true,
-            clap::ColorChoice::Never => false,
-            clap::ColorChoice::Auto => {
-                is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
-            }
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    one_file::with_chunk(given, Tail::Ignore, &|found| {
+        let (path, chunk) = (found.origin().path(), found.chunk());
+        let mut out = io::stdout().lock();
+        let mut listing = (chunk.listing())
+            .with_full(given.get_flag("full"))
+            .with_explanations(given.get_flag("explain"))
+            .with_escapes(out.is_terminal())
+            .with_color(wants_color(one::<String>(given, "color"), out.is_terminal()));
+        if path.as_os_str() == "-" {
+            listing = listing.with_path(b"stdin");
+        } else {
+            listing = listing.with_path(path.as_os_str().as_encoded_bytes());
         }
+        if let Some(function) = pick::find(given, found)? {
+            listing = listing.with_function(function);
+        }
+        listing.write_to(&mut out)?;
+        out.flush()?;
+        Ok(Exit::Success)
+    })
+}
+
+fn wants_color(when: &str, is_terminal: bool) -> bool {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    match when {
+        "always" => true,
+        "never" => false,
+        _ => is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
     }
 }

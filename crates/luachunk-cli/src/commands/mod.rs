@@ -18,48 +18,43 @@ mod strings;
 mod strip;
 mod verify;
 
-use clap::{ArgMatches, Args, FromArgMatches};
+use clap::{ArgMatches, Command};
 
-use crate::exit::{Failure, Outcome};
+use crate::exit::Outcome;
 
-/// The whole command line's grammar.
-type Describe = fn() -> clap::Command;
-
-pub(crate) struct Command {
+pub(crate) struct Entry {
     pub name: &'static str,
     /// Adds the command's help and arguments.
-    pub augment: fn(clap::Command) -> clap::Command,
-    pub run: fn(&ArgMatches, Describe) -> Outcome,
+    pub describe: fn(Command) -> Command,
+    /// Takes the arguments, and a way to get the whole command line's grammar.
+    pub run: fn(&ArgMatches, &dyn Fn() -> Command) -> Outcome,
 }
 
-macro_rules! command {
-    ($module:ident :: $arguments:ident $(, $describe:ident)?) => {
-        Command {
+macro_rules! entry {
+    ($module:ident) => {
+        Entry {
             name: stringify!($module),
-            augment: $module::$arguments::augment_args,
-            run: |matches, _describe| {
-                $(let $describe = _describe;)?
-                $module::$arguments::from_arg_matches(matches).map_err(Failure::usage)?.run($($describe())?)
-            },
+            describe: $module::describe,
+            run: |given, _| $module::run(given),
         }
     };
 }
 
 /// In the order of the help.
-pub(crate) static ALL: &[Command] = &[
-    command!(scan::Scan),
-    command!(verify::Verify),
-    command!(strings::Strings),
-    command!(imports::Imports),
-    command!(calls::Calls),
-    command!(flows::Flows),
-    command!(list::List),
-    command!(dump::Dump),
-    command!(cfg::Cfg),
-    command!(graph::Graph),
-    command!(carve::Carve),
-    command!(opcodes::Opcodes),
-    command!(strip::Strip),
-    command!(convert::Convert),
-    command!(completions::Completions, describe),
+pub(crate) static ALL: &[Entry] = &[
+    entry!(scan),
+    entry!(verify),
+    entry!(strings),
+    entry!(imports),
+    entry!(calls),
+    entry!(flows),
+    entry!(list),
+    entry!(dump),
+    entry!(cfg),
+    entry!(graph),
+    entry!(carve),
+    entry!(opcodes),
+    entry!(strip),
+    entry!(convert),
+    Entry { name: "completions", describe: completions::describe, run: completions::run },
 ];

@@ -1,32 +1,36 @@
 use std::io::Write;
 
+use clap::{ArgMatches, Command};
 use luachunk_batch::{Shown, strings};
 
-use crate::batch::BatchArgs;
+use crate::arguments::option;
+use crate::batch;
 use crate::exit::Outcome;
 
-/// Print every string, with its offset and kind
-#[derive(Debug, clap::Args)]
-#[command(after_help = r"Examples:
+const EXAMPLES: &str = r"Examples:
   luachunk strings firmware/
   luachunk strings --match '(?i)https?://' --json firmware/
-  luachunk strings --match '^\x7fELF' dropper.luac")]
-pub(crate) struct Strings {
-    /// Print only strings that match this regular expression, which works on bytes
-    #[arg(long = "match", value_name = "REGEX")]
-    pattern: Option<strings::Pattern>,
+  luachunk strings --match '^\x7fELF' dropper.luac";
 
-    #[command(flatten)]
-    batch: BatchArgs,
+pub(super) fn describe(command: Command) -> Command {
+    let command = command
+        .about("Print every string, with its offset and kind")
+        .after_help(EXAMPLES)
+        .args([option(
+            "match",
+            "REGEX",
+            "Print only strings that match this regular expression, which works on bytes",
+        )
+        .value_parser(str::parse::<strings::Pattern>)]);
+    batch::describe(command)
 }
 
-impl Strings {
-    pub(super) fn run(&self) -> Outcome {
-        let all = strings::Strings::new();
-        let task = self.pattern.iter().cloned().fold(all, strings::Strings::with_pattern);
-        self.batch.print(task, "PATH:OFFSET  KIND      VALUE", |row, out| {
-            let (origin, kind, text) = (row.origin(), row.kind(), row.value());
-            writeln!(out, "{origin}:{:<6} {kind:<9} {}", text.offset(), Shown(&text))
-        })
-    }
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    let all = strings::Strings::new();
+    let task =
+        given.get_one("match").into_iter().cloned().fold(all, strings::Strings::with_pattern);
+    batch::print(given, task, "PATH:OFFSET  KIND      VALUE", |row, out| {
+        let (origin, kind, text) = (row.origin(), row.kind(), row.value());
+        writeln!(out, "{origin}:{:<6} {kind:<9} {}", text.offset(), Shown(&text))
+    })
 }

@@ -1,24 +1,26 @@
+use clap::{ArgMatches, Command};
 use luachunk::write::Conversion;
 
-use super::rewrite::Rewrite;
+use super::rewrite;
 use crate::exit::Outcome;
 
-/// Remove a chunk's debug data
-///
-/// Source names, lines, locals and upvalue names go. For Luau, so do function names, type
-/// information and the strings left unused. A first line and trailing bytes stay.
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:
+const ABOUT: &str = "\
+Remove a chunk's debug data
+
+Source names, lines, locals and upvalue names go. For Luau, so do function names, type \
+information and the strings left unused. A first line and trailing bytes stay.";
+
+const EXAMPLES: &str = "Examples:
   luachunk strip main.luac -o small.luac
   luachunk strip build/ -o release/        A whole tree
-  luachunk strip main.luac -o main.luac    In place; a failure leaves the old file whole")]
-pub(crate) struct Strip {
-    #[command(flatten)]
-    files: Rewrite,
+  luachunk strip main.luac -o main.luac    In place; a failure leaves the old file whole";
+
+pub(super) fn describe(command: Command) -> Command {
+    let command =
+        command.about("Remove a chunk's debug data").long_about(ABOUT).after_help(EXAMPLES);
+    rewrite::describe(command)
 }
 
-impl Strip {
-    pub(super) fn run(&self) -> Outcome {
-        self.files.run(Conversion::new().with_strip(true))
-    }
+pub(super) fn run(given: &ArgMatches) -> Outcome {
+    rewrite::run(given, Conversion::new().with_strip(true))
 }

@@ -13,6 +13,7 @@ mod flows;
 mod graph;
 mod list;
 mod opcodes;
+mod pick;
 mod scan;
 mod strings;
 mod trees;

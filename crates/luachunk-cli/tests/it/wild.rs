@@ -86,6 +86,11 @@ fn every_command_unmasks_xiaomi_unasked() {
         }
         let file = fs::read(corpus("wild").join(sample)).unwrap();
         assert_eq!(on(sample, "convert -o -").stdout, file);
+        let out = tempfile::tempdir().unwrap();
+        let row =
+            &run_with_input(&[&"carve", &"--json", &"-o", &out.path(), &"-"], &file).rows()[0];
+        let carved = fs::read(row["output"].as_str().unwrap()).unwrap();
+        assert_eq!(carved, file[row["offset"].as_u64().unwrap() as usize..]);
         let stock = on(sample, "convert --stock -o -").stdout;
         assert_eq!(luachunk::parse(&stock).unwrap().variant().name(), "stock");
     }

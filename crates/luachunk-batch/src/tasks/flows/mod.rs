@@ -16,9 +16,9 @@ pub use sarif::Log;
 
 use crate::batch::{Batch, Show, Task, chunks_only};
 use crate::origin::Origin;
-use crate::verdict::Found;
 use crate::refusal::{self, Outcome};
 use crate::run::{Output, Pool};
+use crate::verdict::Found;
 
 /// A row for each rule, source and sink.
 #[derive(Clone, Debug)]

@@ -1,9 +1,8 @@
 //! One flow, as a row.
 
 use luachunk_flows::{Flow, Location};
-use serde::{Serialize, Serializer};
 
-use crate::json::{Array, Bytes};
+use crate::json::{Done, Emit, Json, Value, object, optional, serializable};
 use crate::origin::Origin;
 
 /// A way from a source to a sink.
@@ -24,54 +23,34 @@ impl<'r> Row<'r> {
         &self.origins[location.unit()]
     }
 
-    fn place(self, location: &'r Location, kind: Option<&'static str>) -> Place<'r> {
+    fn place(&self, location: &Location, kind: Option<&str>, emit: Emit<'_>) -> Done {
         let origin = self.origin(location);
-        Place {
-            kind,
-            path: origin.json_path(),
-            member: origin.json_member(),
-            function: location.function().get(),
-            caller: location.function_name(),
-            pc: location.pc().get(),
-            line: location.line(),
-            text: location.text(),
-        }
+        emit(object! {
+            "kind": optional(kind),
+            "path": origin.path(),
+            "member": optional(origin.member()),
+            "function": location.function(),
+            "caller": location.function_name(),
+            "pc": location.pc(),
+            "line": location.line(),
+            "text": location.text(),
+        })
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    rule: &'r str,
-    source: Place<'r>,
-    sink: Place<'r>,
-    steps: Array<'r, Place<'r>>,
-}
-
-#[derive(Serialize)]
-struct Place<'r> {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    kind: Option<&'static str>,
-    path: Bytes<'r>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    member: Option<Bytes<'r>>,
-    function: u32,
-    caller: Option<&'r str>,
-    pc: u32,
-    line: Option<u32>,
-    text: &'r str,
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (row, flow) = (*self, self.flow);
-        let steps =
-            flow.steps().iter().map(move |it| row.place(it.location(), Some(it.kind().name())));
-        let json = Json {
-            rule: flow.rule(),
-            source: row.place(flow.source(), None),
-            sink: row.place(flow.sink(), None),
-            steps: Array::new(steps),
-        };
-        json.serialize(serializer)
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
+        let flow = self.flow;
+        emit(object! {
+            "rule": flow.rule(),
+            "source": Value::Later(&|emit| self.place(flow.source(), None, emit)),
+            "sink": Value::Later(&|emit| self.place(flow.sink(), None, emit)),
+            "steps": Value::Array(&|emit| {
+                let mut steps = flow.steps().iter();
+                steps.try_for_each(|it| self.place(it.location(), Some(it.kind().name()), emit))
+            }),
+        })
     }
 }
+
+serializable!(Row<'_>);

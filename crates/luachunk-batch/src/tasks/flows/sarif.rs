@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use luachunk_flows::{Flow, Gap, Location, Report, Rules};
-use serde::{Serialize, Serializer};
 
+use crate::json::{Done, Emit, Json, Value, array, object, optional, serializable};
 use crate::origin::Origin;
 use crate::text::Shown;
 
@@ -21,100 +21,97 @@ pub struct Log<'r> {
     pub(super) is_successful: bool,
 }
 
-/// SARIF nests so deeply that a type for each level would say less than this.
-enum Value {
-    Flag(bool),
-    Number(u32),
-    Text(String),
-    List(Vec<Value>),
-    Object(Vec<(&'static str, Value)>),
-}
-
-use Value::{Flag, List, Number, Object};
-
-fn text(text: impl Into<String>) -> Value {
-    Value::Text(text.into())
-}
-
-fn only(key: &'static str, value: Value) -> Value {
-    Object(vec![(key, value)])
-}
-
 /// In a message, braces make a placeholder and brackets a link.
-fn message(words: &str) -> Value {
-    let escaped =
-        words.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]");
-    only("text", text(escaped))
+fn escaped(words: &str) -> String {
+    words.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]")
+}
+
+macro_rules! message {
+    ($($words:tt)*) => {
+        object! { "text": &*escaped(&format!($($words)*)) }
+    };
 }
 
 impl Log<'_> {
-    fn run(&self) -> Value {
-        let rule = |name| {
-            let description = message(&format!("Request text reaches a {name} sink"));
-            Object(vec![("id", text(name)), ("shortDescription", description)])
-        };
-        let driver = Object(vec![
-            ("name", text("luachunk")),
-            ("version", text(env!("CARGO_PKG_VERSION"))),
-            ("rules", List(self.rules.names().map(rule).collect())),
-        ]);
-        let gaps = self.report.gaps().iter().map(|gap| self.notification(gap));
-        let invocation = Object(vec![
-            ("executionSuccessful", Flag(self.is_successful)),
-            ("toolExecutionNotifications", List(gaps.collect())),
-        ]);
-        Object(vec![
-            ("tool", only("driver", driver)),
-            ("invocations", List(vec![invocation])),
-            ("results", List(self.report.flows().iter().map(|flow| self.result(flow)).collect())),
-        ])
+    fn run(&self, emit: Emit<'_>) -> Done {
+        emit(object! {
+            "tool": object! {
+                "driver": object! {
+                    "name": "luachunk",
+                    "version": env!("CARGO_PKG_VERSION"),
+                    "rules": array![
+                        object! {
+                            "id": name,
+                            "shortDescription": message!("Request text reaches a {name} sink"),
+                        };
+                        for name in self.rules.names()
+                    ],
+                },
+            },
+            "invocations": array![object! {
+                "executionSuccessful": self.is_successful,
+                "toolExecutionNotifications": Value::Array(&|emit| {
+                    self.report.gaps().iter().try_for_each(|gap| self.notification(gap, emit))
+                }),
+            }],
+            "results": Value::Array(&|emit| {
+                self.report.flows().iter().try_for_each(|flow| self.result(flow, emit))
+            }),
+        })
     }
 
-    fn notification(&self, gap: &Gap) -> Value {
-        let file = only("artifactLocation", only("uri", uri(&self.origins[gap.unit()])));
-        Object(vec![
-            ("level", text("warning")),
-            ("message", message(&gap.to_string())),
-            ("locations", List(vec![only("physicalLocation", file)])),
-        ])
+    fn notification(&self, gap: &Gap, emit: Emit<'_>) -> Done {
+        let uri = &*uri(&self.origins[gap.unit()]);
+        emit(object! {
+            "level": "warning",
+            "message": message!("{gap}"),
+            "locations": array![object! {
+                "physicalLocation": object! { "artifactLocation": object! { "uri": uri } },
+            }],
+        })
     }
 
-    fn result(&self, flow: &Flow) -> Value {
+    fn result(&self, flow: &Flow, emit: Emit<'_>) -> Done {
         let (source, sink) = (flow.source(), flow.sink());
-        let steps = flow.steps().iter().map(|step| (step.kind().name(), step.location()));
-        let way = [("source", source)].into_iter().chain(steps).chain([("sink", sink)]);
-        let way = way.map(|(kind, location)| only("location", self.location(kind, location)));
-        let thread = only("locations", List(way.collect()));
-        Object(vec![
-            ("ruleId", text(flow.rule())),
-            ("level", text("warning")),
-            ("message", message(&format!("{} reaches {}", source.text(), sink.text()))),
-            ("locations", List(vec![self.location("sink", sink)])),
-            ("codeFlows", List(vec![only("threadFlows", List(vec![thread]))])),
-        ])
+        let steps = || flow.steps().iter().map(|step| (step.kind().name(), step.location()));
+        let way = || [("source", source)].into_iter().chain(steps()).chain([("sink", sink)]);
+        emit(object! {
+            "ruleId": flow.rule(),
+            "level": "warning",
+            "message": message!("{} reaches {}", source.text(), sink.text()),
+            "locations": Value::Array(&|emit| self.location("sink", sink, emit)),
+            "codeFlows": array![object! {
+                "threadFlows": array![object! {
+                    "locations": array![
+                        object! { "location": Value::Later(&|emit| self.location(kind, at, emit)) };
+                        for (kind, at) in way()
+                    ],
+                }],
+            }],
+        })
     }
 
-    fn location(&self, kind: &str, location: &Location) -> Value {
-        let origin = &self.origins[location.unit()];
-        let mut physical = vec![("artifactLocation", only("uri", uri(origin)))];
+    fn location(&self, kind: &str, location: &Location, emit: Emit<'_>) -> Done {
+        let (origin, id) = (&self.origins[location.unit()], location.function());
         let line = location.line().filter(|&line| line > 0);
-        physical.extend(line.map(|line| ("region", only("startLine", Number(line)))));
-        let id = location.function();
         let name = location.function_name().map_or_else(|| format!("function {id}"), Into::into);
-        let function = Object(vec![("name", text(name)), ("kind", text("function"))]);
-        let mut properties =
-            vec![("function", Number(id.get())), ("pc", Number(location.pc().get()))];
-        properties.extend(origin.member().map(|it| ("member", text(Shown(it).to_string()))));
-        Object(vec![
-            ("physicalLocation", Object(physical)),
-            ("logicalLocations", List(vec![function])),
-            ("message", message(&format!("{kind}: {}", location.text()))),
-            ("properties", Object(properties)),
-        ])
+        emit(object! {
+            "physicalLocation": object! {
+                "artifactLocation": object! { "uri": &*uri(origin) },
+                "region": optional(line.and(Some(object! { "startLine": line }))),
+            },
+            "logicalLocations": array![object! { "name": &*name, "kind": "function" }],
+            "message": message!("{kind}: {}", location.text()),
+            "properties": object! {
+                "function": id,
+                "pc": location.pc(),
+                "member": optional(origin.member().map(Shown).as_ref().map(|it| Value::Shown(it))),
+            },
+        })
     }
 }
 
-fn uri(origin: &Origin) -> Value {
+fn uri(origin: &Origin) -> String {
     let path = origin.path();
     let bytes = path.as_os_str().as_encoded_bytes();
     let mut uri = String::from(match path.is_absolute() {
@@ -130,25 +127,17 @@ fn uri(origin: &Origin) -> Value {
             _ => _ = write!(uri, "%{byte:02X}"),
         }
     }
-    text(uri)
+    uri
 }
 
-impl Serialize for Log<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let runs = List(vec![self.run()]);
-        Object(vec![("$schema", text(SCHEMA)), ("version", text("2.1.0")), ("runs", runs)])
-            .serialize(serializer)
+impl Json for Log<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
+        emit(object! {
+            "$schema": SCHEMA,
+            "version": "2.1.0",
+            "runs": Value::Array(&|emit| self.run(emit)),
+        })
     }
 }
 
-impl Serialize for Value {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Flag(flag) => serializer.serialize_bool(*flag),
-            Self::Number(number) => serializer.serialize_u32(*number),
-            Self::Text(text) => serializer.serialize_str(text),
-            Self::List(items) => serializer.collect_seq(items),
-            Self::Object(fields) => serializer.collect_map(fields.iter().map(|it| (it.0, &it.1))),
-        }
-    }
-}
+serializable!(Log<'_>);
