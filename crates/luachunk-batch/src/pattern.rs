@@ -28,6 +28,8 @@ struct Caches {
     fast: Option<dfa::Cache>,
     /// The first state, and how often the cache had been cleared when it was made.
     start: Option<(LazyStateID, usize)>,
+    /// The bytes that are known to leave the first state as it is, which most do.
+    stays: Box<[bool; 256]>,
     general: pikevm::Cache,
 }
 
@@ -80,6 +82,7 @@ impl Searcher<'_> {
         let caches = self.caches.get_or_insert_with(|| Caches {
             fast: fast.as_ref().map(DFA::create_cache),
             start: None,
+            stays: Box::new([false; 256]),
             general: general.create_cache(),
         });
         (fast.as_ref().and_then(|dfa| caches.search(dfa, text)))
@@ -95,9 +98,15 @@ impl Caches {
             Some((state, clears)) if clears == cache.clear_count() => state,
             _ => dfa.start_state(cache, &start::Config::new()).ok()?,
         };
-        self.start = Some((state, cache.clear_count()));
-        for &byte in text {
+        let (first, clears) = *self.start.insert((state, cache.clear_count()));
+        let skipped = text.iter().take_while(|&&byte| self.stays[usize::from(byte)]).count();
+        let mut is_leading = true;
+        for &byte in &text[skipped..] {
             state = dfa.next_state(cache, state, byte).ok()?;
+            is_leading = is_leading && state == first && clears == cache.clear_count();
+            if is_leading {
+                self.stays[usize::from(byte)] = true;
+            }
             if state.is_tagged() {
                 return (!state.is_quit()).then(|| state.is_match());
             }

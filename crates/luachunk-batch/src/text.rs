@@ -66,15 +66,19 @@ pub(crate) fn is_plain(bytes: &[u8]) -> bool {
     }
 }
 
-/// Without branches, so that it becomes a few vector instructions.
+/// Without branches, so that a block of them becomes a few vector instructions.
+#[inline]
+fn is_special(byte: u8) -> bool {
+    (byte.wrapping_sub(b' ') > b'~' - b' ') | (byte == b'"') | (byte == b'\\')
+}
+
 #[inline]
 fn is_plain_block(block: &[u8; 16]) -> bool {
-    let is_special =
-        |byte: u8| (byte.wrapping_sub(b' ') > b'~' - b' ') | (byte == b'"') | (byte == b'\\');
     !block.iter().fold(false, |found, &byte| found | is_special(byte))
 }
 
 /// How many bytes at the start are [plain](is_plain).
+#[inline]
 pub(crate) fn plain_len(bytes: &[u8]) -> usize {
     let (words, rest) = bytes.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
@@ -83,7 +87,7 @@ pub(crate) fn plain_len(bytes: &[u8]) -> usize {
             return 8 * index + found.trailing_zeros() as usize / 8;
         }
     }
-    8 * words.len() + rest.iter().take_while(|&&byte| is_plain(&[byte])).count()
+    8 * words.len() + rest.iter().take_while(|&&byte| !is_special(byte)).count()
 }
 
 /// Sets the top bit of the first byte that is not plain. Carries may set those of later bytes.

@@ -1,48 +1,41 @@
 //! The inside of a JSON string.
 
-use std::fmt;
-
-use crate::text::{is_hidden, is_plain, plain_len};
+use crate::text::{is_hidden, plain_len};
 
 /// Appends `text`, escaping what JSON demands and also what could steer a terminal.
-fn append(out: &mut Vec<u8>, text: &str) {
-    if is_plain(text.as_bytes()) {
-        out.extend_from_slice(text.as_bytes());
-    } else {
-        append_escaped(out, text);
-    }
-}
-
-pub(super) fn append_escaped(out: &mut Vec<u8>, mut text: &str) {
+pub(super) fn append(out: &mut Vec<u8>, text: &str) {
+    let (bytes, mut start) = (text.as_bytes(), 0);
     loop {
-        let (plain, rest) = text.split_at(plain_len(text.as_bytes()));
-        out.extend_from_slice(plain.as_bytes());
-        let mut letters = rest.chars();
-        match letters.next() {
+        let at = start + plain_len(&bytes[start..]);
+        out.extend_from_slice(&bytes[start..at]);
+        start = at + 1;
+        let short = match bytes.get(at) {
             None => return,
-            Some('"') => out.extend_from_slice(b"\\\""),
-            Some('\\') => out.extend_from_slice(b"\\\\"),
-            Some('\x08') => out.extend_from_slice(b"\\b"),
-            Some('\x0C') => out.extend_from_slice(b"\\f"),
-            Some('\n') => out.extend_from_slice(b"\\n"),
-            Some('\r') => out.extend_from_slice(b"\\r"),
-            Some('\t') => out.extend_from_slice(b"\\t"),
-            Some(letter) if is_hidden(letter) => {
-                let digit = |shift: usize| b"0123456789abcdef"[letter as usize >> shift & 15];
-                out.extend_from_slice(&[b'\\', b'u', digit(12), digit(8), digit(4), digit(0)]);
+            Some(&byte @ (b'"' | b'\\')) => byte,
+            Some(b'\x08') => b'b',
+            Some(b'\x0C') => b'f',
+            Some(b'\n') => b'n',
+            Some(b'\r') => b'r',
+            Some(b'\t') => b't',
+            Some(_) => {
+                start = text.len() - append_unusual(out, &text[at..]).len();
+                continue;
             }
-            Some(letter) => out.extend_from_slice(&rest.as_bytes()[..letter.len_utf8()]),
-        }
-        text = letters.as_str();
+        };
+        out.extend_from_slice(&[b'\\', short]);
     }
 }
 
-/// Escapes what is formatted into it.
-pub(super) struct Escaping<'e>(pub &'e mut Vec<u8>);
-
-impl fmt::Write for Escaping<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        append(self.0, text);
-        Ok(())
+/// Appends a control character, or a run of characters outside ASCII, and gives the rest.
+fn append_unusual<'t>(out: &mut Vec<u8>, text: &'t str) -> &'t str {
+    let mut letters = text.chars();
+    if let Some(letter) = letters.next().filter(|&letter| is_hidden(letter)) {
+        let digit = |shift: usize| b"0123456789abcdef"[letter as usize >> shift & 15];
+        out.extend_from_slice(&[b'\\', b'u', digit(12), digit(8), digit(4), digit(0)]);
+        return letters.as_str();
     }
+    let (run, rest) =
+        text.split_at(text.find(|it: char| it.is_ascii() || is_hidden(it)).unwrap_or(text.len()));
+    out.extend_from_slice(run.as_bytes());
+    rest
 }

@@ -16,7 +16,7 @@ pub(crate) use writer::{BLOCK, append_line};
 pub fn write_line(out: &mut dyn Write, row: &dyn Json) -> io::Result<()> {
     let mut text = Vec::new();
     let mut spill = |text: &mut Vec<u8>| out.write_all(text).map(|()| text.clear());
-    append_line(&mut text, &mut spill, row)?;
+    append_line(&mut text, &mut String::new(), &mut spill, row)?;
     spill(&mut text)
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write as _};
 use std::io;
 
-use super::escape::{self, Escaping};
+use super::escape;
 use super::value::{Done, Emit, INEXACT, Json, Value};
 use crate::text::is_plain;
 
@@ -14,8 +14,14 @@ pub(crate) const BLOCK: usize = 64 << 10;
 type Spill<'s> = &'s mut dyn FnMut(&mut Vec<u8>) -> io::Result<()>;
 
 /// Appends `row` and a line feed. `spill` is called between the items of a very long array.
-pub(crate) fn append_line(text: &mut Vec<u8>, spill: Spill<'_>, row: &dyn Json) -> io::Result<()> {
-    let mut writer = Writer { text, spill, error: None };
+/// `scratch` is kept by the caller only to save allocations.
+pub(crate) fn append_line(
+    text: &mut Vec<u8>,
+    scratch: &mut String,
+    spill: Spill<'_>,
+    row: &dyn Json,
+) -> io::Result<()> {
+    let mut writer = Writer { text, scratch, spill, error: None };
     let done = row.emit(&mut |value| writer.write(&value));
     writer.text.push(b'\n');
     done.map_err(|error| writer.error.unwrap_or_else(|| io::Error::other(error)))
@@ -23,6 +29,7 @@ pub(crate) fn append_line(text: &mut Vec<u8>, spill: Spill<'_>, row: &dyn Json) 
 
 struct Writer<'w> {
     text: &'w mut Vec<u8>,
+    scratch: &'w mut String,
     spill: Spill<'w>,
     error: Option<io::Error>,
 }
@@ -37,12 +44,13 @@ impl Writer<'_> {
             Value::Unsigned(number @ ..INEXACT) => self.integer(number as i64),
             Value::Signed(number) if number.unsigned_abs() < INEXACT => self.integer(number),
             Value::Float(number) if number.is_finite() => self.float(number),
-            Value::Text(text) => self.string(text.as_bytes())?,
-            Value::Bytes(bytes) => self.string(bytes)?,
+            Value::Text(text) => quote(self.text, text),
+            Value::Bytes(bytes) => self.bytes(bytes)?,
+            // Text comes in small pieces, which cost less to escape together.
             Value::Shown(shown) => {
-                self.text.push(b'"');
-                Escaping(self.text).write_fmt(format_args!("{shown}"))?;
-                self.text.push(b'"');
+                self.scratch.clear();
+                write!(self.scratch, "{shown}")?;
+                quote(self.text, self.scratch);
             }
             Value::Object(fields) => self.object(fields)?,
             Value::Array(items) => self.array(items)?,
@@ -63,17 +71,16 @@ impl Writer<'_> {
         self.text.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
     }
 
-    fn string(&mut self, bytes: &[u8]) -> Done {
+    fn bytes(&mut self, bytes: &[u8]) -> Done {
         if is_plain(bytes) {
             self.text.push(b'"');
             self.text.extend_from_slice(bytes);
-        } else if let Ok(text) = str::from_utf8(bytes) {
             self.text.push(b'"');
-            escape::append_escaped(self.text, text);
+        } else if let Ok(text) = str::from_utf8(bytes) {
+            quote(self.text, text);
         } else {
-            return Value::Bytes(bytes).describe(&mut |value| self.write(&value));
+            Value::Bytes(bytes).describe(&mut |value| self.write(&value))?;
         }
-        self.text.push(b'"');
         Ok(())
     }
 
@@ -108,4 +115,14 @@ impl Writer<'_> {
         self.text.push(b']');
         Ok(())
     }
+}
+
+fn quote(out: &mut Vec<u8>, text: &str) {
+    out.push(b'"');
+    if is_plain(text.as_bytes()) {
+        out.extend_from_slice(text.as_bytes());
+    } else {
+        escape::append(out, text);
+    }
+    out.push(b'"');
 }

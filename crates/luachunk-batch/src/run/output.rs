@@ -64,6 +64,7 @@ pub(super) type Message = (Vec<Item>, Outcome);
 /// Takes the text of some files' rows. A write fails only once the run has been stopped.
 pub struct Output {
     text: Vec<u8>,
+    scratch: String,
     queue: Queue,
     pub(crate) summary: Summary,
 }
@@ -103,7 +104,7 @@ fn stopped() -> io::Error {
 impl Output {
     pub(super) fn new(sender: Option<SyncSender<Message>>, shared: Arc<Shared>) -> Self {
         let queue = Queue { items: Vec::new(), weight: 0, sender, shared };
-        Self { text: Vec::new(), queue, summary: Summary::default() }
+        Self { text: Vec::new(), scratch: String::new(), queue, summary: Summary::default() }
     }
 
     pub(super) fn shared(&self) -> &Arc<Shared> {
@@ -112,8 +113,8 @@ impl Output {
 
     /// Writes a row as a line of JSON.
     pub(crate) fn json(&mut self, row: &dyn Json) -> io::Result<()> {
-        let Self { text, queue, summary } = self;
-        json::append_line(text, &mut |text| queue.send(text, summary.outcome), row)?;
+        let Self { text, scratch, queue, summary } = self;
+        json::append_line(text, scratch, &mut |text| queue.send(text, summary.outcome), row)?;
         self.flush_if_full()
     }
 
