@@ -3,7 +3,7 @@
 mod escape;
 #[cfg(feature = "serde")]
 pub(crate) mod serialize;
-mod value;
+pub(crate) mod value;
 mod writer;
 
 use std::io::{self, Write};

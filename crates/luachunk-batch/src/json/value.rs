@@ -44,8 +44,8 @@ pub enum Value<'v> {
 /// `object! { "key": value }`, where each value is anything that converts to a [`Value`].
 macro_rules! object {
     ($($key:literal: $value:expr),* $(,)?) => {
-        $crate::json::Value::Object(&[
-            $((concat!(",\"", $key, "\":"), $crate::json::Value::from($value))),*
+        $crate::json::value::Value::Object(&[
+            $((concat!(",\"", $key, "\":"), $crate::json::value::Value::from($value))),*
         ])
     };
 }
@@ -53,16 +53,16 @@ macro_rules! object {
 /// `array![value; for item in items]`.
 macro_rules! array {
     ($value:expr; for $item:pat in $items:expr) => {
-        $crate::json::Value::Array(&|emit| {
+        $crate::json::value::Value::Array(&|emit| {
             for $item in $items {
-                emit($crate::json::Value::from($value))?;
+                emit($crate::json::value::Value::from($value))?;
             }
             Ok(())
         })
     };
     ($($value:expr),*) => {
-        $crate::json::Value::Array(&|_emit| {
-            $(_emit($crate::json::Value::from($value))?;)*
+        $crate::json::value::Value::Array(&|_emit| {
+            $(_emit($crate::json::value::Value::from($value))?;)*
             Ok(())
         })
     };
@@ -121,9 +121,11 @@ macro_rules! conversions {
 
 conversions! {
     bool => |it| Self::Boolean(it);
-    u8, u32, u64 => |it| Self::Unsigned(u64::from(it));
+    u64 => |it| Self::Unsigned(it);
+    u8, u32 => |it| Self::Unsigned(it.into());
     usize => |it| Self::Unsigned(it as u64);
-    i8, i64 => |it| Self::Signed(i64::from(it));
+    i64 => |it| Self::Signed(it);
+    i8 => |it| Self::Signed(it.into());
     f64 => |it| Self::Float(it);
     &'v str => |it| Self::Text(it);
     &'v [u8] => |it| Self::Bytes(it);

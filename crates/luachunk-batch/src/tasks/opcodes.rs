@@ -3,9 +3,9 @@
 use std::io;
 
 use luachunk::infer::{Line, Solution, Solver};
-use serde::{Serialize, Serializer};
 
 use crate::batch::{Batch, Show, Task};
+use crate::json::{Done, Emit, Json, array, object, serializable};
 use crate::refusal::Outcome;
 use crate::run::{Output, Pool};
 
@@ -188,25 +188,17 @@ impl<'r> Row<'r> {
     }
 }
 
-#[derive(Serialize)]
-struct Json<'r> {
-    number: u8,
-    name: &'static str,
-    sure: bool,
-    instructions: usize,
-    alternatives: &'r [&'static str],
-}
-
-impl Serialize for Row<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+impl Json for Row<'_> {
+    fn emit(&self, emit: Emit<'_>) -> Done {
         let line = self.line;
-        let json = Json {
-            number: line.number(),
-            name: line.name(),
-            sure: line.is_sure(),
-            instructions: line.instruction_count(),
-            alternatives: line.alternatives(),
-        };
-        json.serialize(serializer)
+        emit(object! {
+            "number": line.number(),
+            "name": line.name(),
+            "sure": line.is_sure(),
+            "instructions": line.instruction_count(),
+            "alternatives": array![name; for &name in line.alternatives()],
+        })
     }
 }
+
+serializable!(Row<'_>);
