@@ -11,6 +11,8 @@ const MOST_HELD: u64 = 512 << 20;
 /// What a file may expand to: this much, and so many times its size.
 const BASE: u64 = 256 << 20;
 const RATIO: u64 = 64;
+/// What opening a member costs, however small it is. A real entry adds more than this to the limit.
+const MEMBER: u64 = 4 << 10;
 /// What a pipe's size is taken to be.
 const PIPE: u64 = 64 << 20;
 
@@ -43,9 +45,10 @@ impl Budget {
         Ok(())
     }
 
-    pub(super) fn add_member(&self, offset: u64) -> Result<(), Fault> {
+    /// Its name counts too, since that is written in each row.
+    pub(super) fn add_member(&self, name_length: usize, offset: u64) -> Result<(), Fault> {
         if self.members.replace(self.members.get() + 1) < MOST_MEMBERS {
-            return Ok(());
+            return self.expand(MEMBER + name_length as u64, offset);
         }
         let message = format!(
             "the entry at offset {offset} passes the limit of {MOST_MEMBERS} members in one file; it is likely a bomb"

@@ -33,7 +33,7 @@ impl Read for Gunzip<'_> {
             let goes_on = matches!(decoder.get_mut().fill_buf()?, [0x1F] | [0x1F, 0x8B, ..]);
             if goes_on {
                 // An empty stream expands to nothing, and yet costs a decoder.
-                self.budget.add_member(0)?;
+                self.budget.add_member(0, 0)?;
             }
             let ended = self.decoder.take().filter(|_| goes_on);
             self.decoder = ended.map(|decoder| GzDecoder::new(decoder.into_inner()));

@@ -183,9 +183,7 @@ impl Opener<'_> {
         let (outer, mut has_entries) = (origin.names.len(), false);
         entries(file, &mut |name, offset, packed| {
             has_entries = true;
-            // Names cost output, and the way in is repeated in each.
-            self.budget.add_member(offset)?;
-            self.budget.expand((outer + name.len()) as u64, offset)?;
+            self.budget.add_member(outer + name.len(), offset)?;
             self.names.extend(&mut origin.names, name);
             let way = &origin.names[..];
             let is_wanted = self.wanted.is_none_or(|it| it.starts_with(way) || is_within(way, it));

@@ -32,3 +32,11 @@ fn nesting_ends_at_sixteen() {
     assert_eq!(brief(&scan(nested(16))), ["gzip ok"]);
     says(&scan(nested(17))[0], "limit of 16 wrappers");
 }
+
+#[test]
+fn members_count_however_small_they_are() {
+    let empty = zip(&vec![stored("a", b""); 100]);
+    let rows = scan_with(unpacking().with_max_expanded(10 * 4100), "file", empty);
+    assert_eq!(rows.len(), 11);
+    says(&rows[10], "likely a bomb");
+}
