@@ -127,6 +127,7 @@ impl Layout {
     }
 
     /// Whether there are constants of type `lua_Integer`.
+    #[cfg(feature = "write")]
     pub(crate) fn has_integers(&self) -> bool {
         self.version >= Version::Lua53
             || matches!(self.build.variant, Variant::Lnum | Variant::Xiaomi)
