@@ -2,7 +2,7 @@
 //!
 //! The loop only ever says "sound" or "in doubt", so a check may be stricter than the rules.
 
-use super::{Follower, Lookup, Number, OperandSpec, Role, Shape};
+use super::{Entry, Follower, Lookup, Number, OperandSpec, Role, Shape};
 
 /// An arm of the loop. Those that end in `Long` have two words. Where a shape has several, they
 /// differ in how many plain registers and other operands they read.
@@ -28,11 +28,11 @@ pub enum Form {
     MethodLong,
     Boolean,
     Store,
+    StoreRegisters,
     StoreLong,
     StoreField,
     StoreAny,
     Test,
-    TestAny,
     Branch,
     BranchLong,
     Jump,
@@ -42,7 +42,6 @@ pub enum Form {
     Nils,
     Concat,
     List,
-    ListLong,
     Import,
     Closure,
     Call,
@@ -140,7 +139,10 @@ impl Check {
             }
             place += 1;
         }
-        check.form = Form::of(shape, follower, is_long, [registers, count]);
+        check.form = match Form::of(shape, follower, is_long, [registers, count]) {
+            Form::Store if check.lookups[0].test & Entry::NO_REGISTER != 0 => Form::StoreRegisters,
+            form => form,
+        };
         check
     }
 }
@@ -169,7 +171,7 @@ impl Form {
             (Shape::Store, Any, false, [1, 2]) => Self::StoreField,
             (Shape::Store, Any, false, [0, _]) => Self::StoreAny,
             (Shape::Test { .. }, Follower::Jump, false, [1, ..=1]) => Self::Test,
-            (Shape::Test { .. }, Follower::Jump, false, [0, _]) => Self::TestAny,
+            (Shape::Test { .. }, Follower::Jump, false, [0, _]) => Self::Test,
             (Shape::Branch, Any, false, [1, 0]) => Self::Branch,
             (Shape::Branch, Any, true, [1, ..=1]) => Self::BranchLong,
             (Shape::Jump, Any, false, [0, 0]) => Self::Jump,
@@ -180,7 +182,7 @@ impl Form {
             (Shape::Nils { .. }, Any, false, _) => Self::Nils,
             (Shape::Concat { .. }, Any, false, _) => Self::Concat,
             (Shape::List { .. }, _, false, _) => Self::List,
-            (Shape::List { .. }, Any, true, _) => Self::ListLong,
+            (Shape::List { .. }, Any, true, _) => Self::List,
             (Shape::Import, Any, true, [0, 1]) => Self::Import,
             (Shape::Closure, Any, false, [0, 1]) => Self::Closure,
             (Shape::Call { .. }, Any, false, [0, 0]) => Self::Call,

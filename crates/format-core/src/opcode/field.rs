@@ -28,12 +28,12 @@ impl Bits {
         Self { flip: sign, bias: sign, ..self }
     }
 
-    #[inline(always)]
+    #[inline]
     pub const fn raw(self, bits: u64) -> u32 {
         (bits >> (self.shift & 63)) as u32 & self.mask
     }
 
-    #[inline(always)]
+    #[inline]
     pub const fn value(self, bits: u64) -> i64 {
         (self.raw(bits) ^ self.flip) as i64 - self.bias as i64
     }

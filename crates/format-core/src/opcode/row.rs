@@ -17,7 +17,7 @@ impl Ranged {
         Self { mask: spec.bits.mask, shift: spec.bits.shift, role: spec.role }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn raw(self, bits: u64) -> u32 {
         bits.wrapping_shr(self.shift.into()) as u32 & self.mask
     }
@@ -141,12 +141,13 @@ impl OpInfo {
         self.slots.split_at(self.operand_count as usize).0
     }
 
-    #[inline(always)]
+    #[inline]
     pub const fn reads_next_word(&self, word: u32) -> bool {
         word & self.next_word_mask == self.next_word_pattern
     }
 
-    pub(crate) const fn always_has_aux(&self) -> bool {
+    #[inline]
+    pub const fn always_has_aux(&self) -> bool {
         self.owns_next_word && self.next_word_mask == 0
     }
 

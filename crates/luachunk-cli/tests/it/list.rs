@@ -68,7 +68,7 @@ fn explanations_fill_in_names_and_constants() {
                 "R1[1 to 3] = R2, R3, R4",
                 "_, v = R0(R1, R2); if _ == nil then goto 24 else R2 = _",
                 "if 30 < R0 then goto 48",
-                "pack = function 4, capturing pack",
+                "pack = function 4 (pack), capturing pack",
                 "capture seen",
             ],
         ),
@@ -113,8 +113,7 @@ fn bad_operands_are_marked() {
         ("lua54", "GETTABUP", |word| word | 1 << 20, "<bad B: no such upvalue>"),
         ("luajit", "TDUP", |word| word & 0xFFFF, "<bad D: wrong type of constant>"),
         ("luajit", "JMP", |word| word & 0xFFFF, "<bad J: no instruction there>"),
-        // To its own AUX word.
-        ("luau13", "JUMPIFNOTLT", |word| word & 0xFFFF, "<bad D: no instruction there>"),
+        ("luau13", "JUMPIFNOTLT", |word| word | 0x7000 << 16, "<bad D: no instruction there>"),
         ("luau13", "LOADK", |word| word | 1 << 31, "<bad D: no such constant>"),
     ];
     for (dialect, opcode, change, mark) in cases {

@@ -12,7 +12,7 @@ fn real_compilers_write_sound_code() {
     }
 }
 
-/// The findings other than anomalies, of which the assembler's long form of strings is one.
+/// The findings other than anomalies, which some faults of debug data are too.
 pub(crate) fn faults(chunk: &Chunk<'_>) -> Vec<Finding> {
     chunk.findings().filter(|it| it.anomaly().is_none()).collect()
 }

@@ -51,7 +51,7 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub(super) fn new() -> Self {
-        let mut entries = Vec::with_capacity(2 * REGISTERS.len());
+        let mut entries = Vec::with_capacity(4 * REGISTERS.len());
         entries.extend_from_slice(&REGISTERS);
         Self {
             entries,
@@ -177,7 +177,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
         let count = constants.len();
         names.entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::Any));
         if names.texts.len() < count {
-            let room = count.max(2 * names.texts.len()).max(48);
+            let room = count.max(2 * names.texts.len()).max(60);
             (names.texts, names.extras) = (vec![&[][..]; room], vec![0; room]);
         }
         let entries = &mut names.entries[Entry::FIRST_CONSTANT..][..count];

@@ -18,7 +18,7 @@ pub(super) const INNER_OF_DEAD: u32 = 1 << 9;
 pub(super) const AWAITED: u32 = 1 << 10;
 
 /// So many inner words follow the code, for the tight loop to look ahead into.
-const PADDING: usize = 2;
+pub(super) const PADDING: usize = 2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Marks {

@@ -12,6 +12,10 @@ fn require(holds: bool) -> Option<()> {
 }
 
 impl Tight<'_> {
+    fn check(&self, word: u32) -> &'static Check {
+        &self.table.get(word as u8).check
+    }
+
     fn a(&self, word: u32) -> u32 {
         self.table.get(word as u8).format.a.raw(word.into())
     }
@@ -27,7 +31,7 @@ impl Tight<'_> {
 
     /// The first register of the open run that the instruction uses.
     fn open_start(&self, word: u32) -> Option<u32> {
-        let check = &self.table.get(word as u8).check;
+        let check = self.check(word);
         require(check.can_be_open && check.numbers[0].value(word) == 0)?;
         match check.form {
             Form::Call | Form::TailCall => Some(self.a(word) + u32::from(check.width)),
@@ -38,8 +42,9 @@ impl Tight<'_> {
 
     /// A call, tail call or return that may use or leave an open run.
     #[inline(never)]
-    pub(super) fn open(&self, check: &Check, code: &[Slot], height: u32) -> Option<(usize, u32)> {
+    pub(super) fn open(&self, code: &[Slot], height: u32) -> Option<(usize, u32)> {
         let [[word, mark], [next, next_mark], ..] = code else { return None };
+        let check = self.check(word.get());
         let (a, [count, other]) =
             (self.a(word.get()), check.numbers.map(|it| it.value(word.get())));
         let end = a + u32::from(check.width) + count.saturating_sub(1);
@@ -64,14 +69,9 @@ impl Tight<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn for_loop(
-        &self,
-        check: &Check,
-        code: &[Slot],
-        height: u32,
-    ) -> Option<(usize, u32)> {
+    pub(super) fn for_loop(&self, code: &[Slot], height: u32) -> Option<(usize, u32)> {
         let [[word, _], [next, next_mark], ..] = code else { return None };
-        let (word, next) = (word.get(), next.get());
+        let (word, next, check) = (word.get(), next.get(), self.check(word.get()));
         let (a, distance) = (self.a(word), check.numbers[0].value(word));
         match check.shape? {
             Shape::Enter { reads, sets, below, always, partner } => {
@@ -119,11 +119,12 @@ impl Tight<'_> {
 
     /// Passes over the captures of the closure that `code` starts with, if they are certainly sound.
     #[inline(never)]
-    pub(super) fn captures(&self, closure: &Check, code: &[Slot]) -> Option<usize> {
+    pub(super) fn captures(&self, code: &[Slot]) -> Option<usize> {
         /// `MOVE` has this stock number in Lua 5.0 and 5.1.
         const MOVE: u8 = 0;
 
-        let named = closure.lookups[0].short_value(code[0][0].get()) as usize;
+        let closure = code[0][0].get();
+        let named = self.check(closure).lookups[0].short_value(closure) as usize;
         let constant = named.checked_sub(Entry::FIRST_CONSTANT);
         let count = match constant {
             Some(constant) => *self.names.extras.get(constant)?,

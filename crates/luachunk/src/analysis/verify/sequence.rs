@@ -36,8 +36,7 @@ impl Verifier<'_, '_> {
 
     /// Whether the function must move its frame past the `...` with its first instruction.
     fn prepares_varargs(&self) -> bool {
-        (self.dialect.lua >= 0x54 || self.dialect.format == Format::Luau)
-            && self.function.is_vararg()
+        (self.dialect.lua >= 0x54 || self.dialect.format == Format::Luau) && self.is_vararg
     }
 
     pub(super) fn first_instruction(&mut self) {
@@ -59,7 +58,7 @@ impl Verifier<'_, '_> {
     }
 
     pub(super) fn varargs(&mut self, instruction: Instruction, table: Option<u32>) {
-        let holds = self.function.is_vararg()
+        let holds = self.is_vararg
             && match self.dialect.format {
                 // It finds them by its own count of the parameters.
                 Format::LuaJit => instruction.c() == self.function.parameter_count(),

@@ -52,7 +52,7 @@ impl Verifier<'_, '_> {
     }
 
     fn parameters(&mut self) {
-        let (count, frame) = (self.parameter_registers(), self.frame);
+        let (count, frame) = (self.parameters, self.frame);
         if count > frame {
             self.report(
                 None,
@@ -107,9 +107,13 @@ impl Verifier<'_, '_> {
     }
 
     fn locals(&mut self) {
+        let locals = self.function.locals();
+        if locals.len() == 0 {
+            return;
+        }
         let (words, frame) = (self.function.word_count(), self.frame);
         let mut latest_start = 0;
-        self.function.locals().fold(0, |index, local| {
+        locals.fold(0, |index, local| {
             let (start, end) = (local.start().get(), local.end().get());
             let text = match local.stored_register() {
                 _ if start > end => "ends before it starts",

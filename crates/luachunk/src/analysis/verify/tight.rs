@@ -3,7 +3,7 @@
 use format_core::opcode::{Check, Entry, Follower, Form, OpcodeTable};
 
 use super::constants::Names;
-use super::marks::{INNER, Slot, UNMARKED};
+use super::marks::{INNER, PADDING, Slot, UNMARKED};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tight<'t> {
@@ -24,8 +24,11 @@ impl Tight<'_> {
     pub(super) fn run(&self, pc: u32, mut height: u32) -> (u32, u32) {
         let (Self { table, slots, frame, .. }, entries) = (*self, &self.names.entries[..]);
         let a_shift = u32::from(table.get(0).format.a.shift);
-        let mut rest = &slots[pc as usize..];
-        while let [[word, mark], [next, next_mark], [third, _], ..] = rest {
+        let (mut pc, words) = (pc as usize, slots.len() - PADDING);
+        // Slices of one length share one bounds check.
+        let (firsts, seconds) = (&slots[..words], &slots[1..][..words]);
+        while pc < words {
+            let ([word, mark], [next, next_mark]) = (&firsts[pc], &seconds[pc]);
             height = height.min(mark.get() & UNMARKED);
             let word = word.get();
             let (row, a_of) =
@@ -80,7 +83,7 @@ impl Tight<'_> {
             }
             macro_rules! jumps {
                 ($distance:expr, $height:expr) => {{
-                    let after = (slots.len() - rest.len()) as u32 + 1;
+                    let after = pc as u32 + 1;
                     let Some([_, mark]) = slots.get(after.wrapping_add($distance) as usize) else {
                         break;
                     };
@@ -90,7 +93,7 @@ impl Tight<'_> {
             }
             macro_rules! one_word {
                 ($height:expr) => {
-                    (height, rest) = ($height, &rest[1..])
+                    (height, pc) = ($height, pc + 1)
                 };
             }
             macro_rules! two_words {
@@ -98,13 +101,13 @@ impl Tight<'_> {
                     let after = $height;
                     require!(next_mark.get() == UNMARKED);
                     next_mark.set(INNER | UNMARKED);
-                    (height, rest) = (after, &rest[2..]);
+                    (height, pc) = (after, pc + 2);
                 }};
             }
             macro_rules! passes {
                 ($passed:expr) => {{
-                    let Some((words, after)) = $passed else { break };
-                    (height, rest) = (after, &rest[words..]);
+                    let Some((passed, after)) = $passed else { break };
+                    (height, pc) = (after, pc + passed);
                 }};
             }
 
@@ -161,6 +164,7 @@ impl Tight<'_> {
                     one_word!(sets!(a_of(word) + 2));
                 }
                 Form::MethodLong => {
+                    let [third, _] = &slots[pc + 2];
                     require!(table.get(third.get() as u8).serves == Follower::Call);
                     require!(a_of(third.get()) == a_of(word));
                     registers!(check, word, 0);
@@ -188,6 +192,11 @@ impl Tight<'_> {
                     last!(0);
                     one_word!(height);
                 }
+                Form::StoreRegisters => {
+                    registers!(check, word, 0 1);
+                    require!(check.lookups[0].field(word) < height);
+                    one_word!(height);
+                }
                 Form::StoreLong => {
                     registers!(check, word, 0 1);
                     far!();
@@ -204,9 +213,9 @@ impl Tight<'_> {
                     last!(2);
                     one_word!(height);
                 }
-                Form::Test | Form::TestAny => {
+                Form::Test => {
                     others!(check, word, 0);
-                    if check.form == Form::Test {
+                    if check.registers[0].test != 0 {
                         registers!(check, word, 0);
                     } else {
                         others!(check, word, 1 2);
@@ -249,11 +258,11 @@ impl Tight<'_> {
                     require!(first < last && last < height && a_of(word) < frame);
                     one_word!(first.max(a_of(word) + 1));
                 }
-                Form::List | Form::ListLong => {
+                Form::List => {
                     let (first, count) = (base() + number(0), number(1));
                     require!((1..=height).contains(&count) && first + count <= height);
                     require!(a_of(word) < height);
-                    if check.form == Form::ListLong {
+                    if row.always_has_aux() {
                         two_words!(height);
                     } else {
                         require!(!row.reads_next_word(word));
@@ -274,17 +283,17 @@ impl Tight<'_> {
                     one_word!(frame);
                 }
                 Form::Call | Form::TailCall | Form::Return => {
-                    passes!(self.open(check, rest, height))
+                    passes!(self.open(&slots[pc..], height))
                 }
-                Form::Enter | Form::Iterate => passes!(self.for_loop(check, rest, height)),
+                Form::Enter | Form::Iterate => passes!(self.for_loop(&slots[pc..], height)),
                 Form::Closure => {
                     others!(check, word, 0);
                     let after = sets!(a_of(word) + 1);
-                    let Some(count) = self.captures(check, rest) else { break };
-                    (height, rest) = (after, &rest[1 + count..]);
+                    let Some(count) = self.captures(&slots[pc..]) else { break };
+                    (height, pc) = (after, pc + 1 + count);
                 }
             }
         }
-        ((slots.len() - rest.len()) as u32, height)
+        (pc as u32, height)
     }
 }

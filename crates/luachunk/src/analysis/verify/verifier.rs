@@ -20,6 +20,9 @@ pub(crate) struct Verifier<'c, 'a> {
     pub(super) code: Instructions<'c>,
     pub(super) frame: u32,
     pub(super) upvalues: u32,
+    /// The registers that are set on entry.
+    pub(super) parameters: u32,
+    pub(super) is_vararg: bool,
     pub(super) names: Names<'a>,
     pub(super) prototypes: Prototypes<'c, 'a>,
     /// From Lua 5.4 on, the C that each return and tail call must have.
@@ -46,6 +49,8 @@ impl<'c, 'a> Verifier<'c, 'a> {
             code: function.instructions(),
             frame: 0,
             upvalues: 0,
+            parameters: 0,
+            is_vararg: false,
             names: Names::new(),
             prototypes: Prototypes::default(),
             frame_shift: 0,
@@ -69,6 +74,8 @@ impl<'c, 'a> Verifier<'c, 'a> {
     pub(super) fn enter(&mut self, function: Function<'c, 'a>) {
         (self.function, self.code) = (function, function.instructions());
         (self.frame, self.upvalues) = (function.frame_size(), function.upvalue_count());
+        self.is_vararg = function.is_vararg();
+        self.parameters = self.parameter_registers();
         self.frame_shift = self.frame_shift();
         self.prototypes.clear();
         self.load_names();
@@ -90,8 +97,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
         self.jumps.clear();
         // Lua 5.0 and 5.1 clear the frame, and their compilers count on that.
         let is_cleared = matches!(self.dialect.lua, 0x50 | 0x51);
-        self.height =
-            if is_cleared { self.frame } else { self.parameter_registers().min(self.frame) };
+        self.height = if is_cleared { self.frame } else { self.parameters.min(self.frame) };
         (self.is_live, self.is_exact) = (true, is_exact);
         self.first_instruction();
     }
