@@ -7,7 +7,7 @@ use conformance::files;
 
 use crate::contender::{Contender, Timing};
 use crate::input::Input;
-use crate::results::{LUACHUNK, Measurement, OTHER_BUILD, REFERENCE, Row, STOCK, Workload};
+use crate::results::{LUACHUNK, Measurement, REFERENCE, Row, STOCK, Workload};
 
 pub(crate) struct Heat {
     pub(crate) input: Input,
@@ -90,8 +90,6 @@ impl Heat {
             let answer = match (workload, work) {
                 (Workload::Calls, Workload::Parse) if must_agree => Some(self.input.call_sites()?),
                 (Workload::Calls, Workload::Parse) => None,
-                // An older build may count a vendor's integers in another way.
-                _ if contender.name == OTHER_BUILD && self.input.stock_twins.is_some() => None,
                 _ => Some(checksum),
             };
             let disagrees = answer.is_some_and(|answer| answer != ours);
