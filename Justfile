@@ -75,6 +75,14 @@ bench-list *ARGS:
 bench-carve *ARGS:
     @{{ harness }} bench-carve "$@"
 
+# Time batches from Python against the command and a pure-Python reader; run bench-scan first
+bench-python *ARGS:
+    bindings/python/bench "$@"
+
+# Time the YARA-X module on files that are not Lua
+bench-yara:
+    cargo run --release --manifest-path bindings/yara-x/Cargo.toml --target-dir target/bindings --example cost
+
 # Check that every command is linear on awkward chunks: [FORM...] [--shape S] [--command C] [--all]
 scaling *ARGS:
     @{{ harness }} scaling "$@"
@@ -99,6 +107,10 @@ fuzz SECONDS="600" *TARGETS="lua5x luajit luau carve opcode_map opcodes wrappers
 # Check that the libraries break no program that was written against COMMIT
 semver COMMIT:
     .ci/semver "$1"
+
+# Build, lint and test the bindings: python, c and yara-x, or those named
+bindings *PARTS:
+    .ci/bindings "$@"
 
 # Package the published crates, and install and use them outside the checkout
 package:
