@@ -36,6 +36,26 @@ pub(in crate::analysis) struct Site {
     pub is_dead: bool,
 }
 
+impl Site {
+    /// A call of something unknown, with no arguments.
+    #[inline]
+    pub(crate) fn new(function: FunctionId, pc: u32, is_dead: bool) -> Self {
+        Self {
+            function,
+            pc: Pc::new(pc),
+            line: None,
+            callee: Value::UNKNOWN,
+            first_argument: 0,
+            stored: 0,
+            count: 0,
+            is_method: false,
+            is_tail: false,
+            is_open: false,
+            is_dead,
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(in crate::analysis) struct Facts<'a> {
     /// The constants of all functions.

@@ -36,7 +36,9 @@ impl<'c, 'a> Walk<'c, 'a> {
         let (assigned, start) = (self.survey.assigned(id), self.captured.len());
         for (index, capture) in (0..SLOTS as u32).zip(captures(&self.code, instruction, child)) {
             let (value, variable) = match capture {
-                Capture::Upvalue(upvalue) => (self.frame.upvalue(upvalue.get()), None),
+                Capture::Upvalue(upvalue) if upvalue.get() != self.tracked_upvalue => {
+                    (self.frame.upvalue(upvalue.get()), None)
+                }
                 Capture::Value(register) => (self.frame.get(register.get()), None),
                 Capture::Register(register) => {
                     let (register, paths) = (register.get(), &self.paths);

@@ -31,6 +31,11 @@ impl ByteSet {
     pub(super) const EMPTY: Self = Self([0; 4]);
     pub(super) const FULL: Self = Self([u64::MAX; 4]);
 
+    /// The members below 64, as bits.
+    pub(super) fn low(bits: u64) -> Self {
+        Self([bits, 0, 0, 0])
+    }
+
     #[inline]
     pub(super) fn insert(&mut self, member: u32) {
         if let Some(word) = self.0.get_mut(member as usize / 64) {
@@ -159,6 +164,12 @@ impl Frame {
 
     pub(super) fn set_environment(&mut self, value: Value) {
         self.slots[REGISTERS + self.registers] = value.0;
+        self.show_environment();
+    }
+
+    /// Puts it where operands look for it, which is needed whenever it has changed.
+    pub(super) fn show_environment(&mut self) {
+        (self.slots[UPVALUES], self.upvalues) = (self.environment().0, self.upvalues.max(1));
     }
 
     #[inline]
@@ -177,12 +188,10 @@ impl Frame {
         }
     }
 
-    /// The registers from `first` on, if none is shared and a block of them can be cleared.
+    /// From this register on, none is shared, and whole blocks can be cleared.
     #[inline]
-    pub(super) fn top(&mut self, first: u32) -> Option<&mut Block> {
-        let first = first as usize;
-        let is_plain = self.has_slack && first >= self.shared_below && first < self.registers;
-        self.slots.get_mut(REGISTERS + first..)?.first_chunk_mut().filter(|_| is_plain)
+    pub(super) fn plain_from(&self) -> usize {
+        if self.has_slack { self.shared_below } else { SLOTS }
     }
 
     pub(super) fn upvalue(&self, index: u32) -> Value {

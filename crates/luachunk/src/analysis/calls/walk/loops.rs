@@ -76,6 +76,7 @@ pub(super) enum Verdict {
 
 impl Loops {
     /// Takes a function's jumps back, each as its target and its place.
+    #[inline]
     pub(super) fn start_function(&mut self, jumps: &[[u32; 2]]) {
         (self.passes, self.assumes_nothing) = (0, false);
         self.all.clear();

@@ -65,9 +65,9 @@ impl<'c, 'a> Walk<'c, 'a> {
             (self.function, self.code) = (function, words.layout.instructions(function));
             self.enter(function);
             let mark = self.facts.mark();
-            let can_be_quick = !exact && self.tracked_upvalue == NONE;
+
             let assigns_g = self.assigns_g;
-            if can_be_quick && self.walk_quickly(words.of(function), &mark).is_some() {
+            if !exact && self.walk_quickly(words.of(function), &mark).is_some() {
                 self.finish_walk(&mark, &|pc| pc);
             } else {
                 let program = function.program();

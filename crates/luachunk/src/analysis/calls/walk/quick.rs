@@ -6,6 +6,7 @@
 use format_core::opcode::{Action, Follower, OpInfo};
 use format_core::semantics::{Count, Flow, Operation, Source, Span};
 
+use super::frame::ByteSet;
 use super::loops::Verdict;
 use super::paths::Test;
 use super::sites::only_sets_up;
@@ -48,7 +49,7 @@ impl Walk<'_, '_> {
             let (mut pc, last) = (body.head as usize, body.last as usize);
             let Some(left) = fuel.checked_sub(last - pc) else { continue };
             fuel = left;
-            let words = &words[..=last];
+            let (words, mut written, mut scratch) = (&words[..=last], 0u64, NONE);
             while let Some(word) = words.get(pc).map(|&it| u32::from_le_bytes(it)) {
                 let row = opcodes.get(word as u8);
                 let a = word.wrapping_shr(self.a_shift) & 0xFF;
@@ -59,7 +60,10 @@ impl Walk<'_, '_> {
                     | Action::Branch
                     | Action::Jump
                     | Action::Return => {}
-                    Action::Call { .. } => body.scratch = body.scratch.min(a),
+                    Action::Call { .. } => scratch = scratch.min(a),
+                    Action::Load | Action::Get | Action::Integer | Action::Compute if a < 64 => {
+                        written |= 1 << a
+                    }
                     Action::General | Action::Concat { .. } | Action::Closure => {
                         let instruction = self.code.at(pc as u32);
                         match instruction.map(|it| it.operation()) {
@@ -80,6 +84,8 @@ impl Walk<'_, '_> {
                 }
                 pc += usize::from(row.effect.words);
             }
+            (body.written, body.scratch) =
+                (body.written.union(ByteSet::low(written)), body.scratch.min(scratch));
         }
     }
 
@@ -88,33 +94,26 @@ impl Walk<'_, '_> {
         let (opcodes, is_plain) = (self.code.table(), !self.facts.is_detailed);
         let mut next = 0;
         loop {
-            let undone = self.run_straight(&mut next, words, opcodes);
-            let pc = next as u32;
-            let Some((row, bits)) = undone else {
-                // Otherwise it has run off the end.
-                (pc >= self.paths.next_stop).then_some(())?;
-                match self.land(pc, words)? {
+            if next as u32 >= self.paths.next_stop {
+                match self.land(next as u32, words)? {
                     NONE => return Some(()),
                     landing => next = landing as usize,
                 }
+            }
+            let Some((row, bits)) = self.run_straight(&mut next, words, opcodes) else {
+                // Otherwise it has run off the end.
+                (next as u32 >= self.paths.next_stop).then_some(())?;
                 continue;
             };
+            let pc = next as u32;
             let (effect, word, after) = (&row.effect, bits as u32, (bits >> 32) as u32);
             let (a, end) = (word.wrapping_shr(self.a_shift) & 0xFF, pc + u32::from(effect.words));
             let number = |n: usize| effect.numbers[n].value(word);
             next = end as usize;
             match if effect.covers(word) { effect.action } else { Action::General } {
                 Action::Call { gap } if number(0) != 0 => {
-                    let (count, results) = (number(0) - 1, number(1));
-                    if self.call_simply(pc, [a, gap.into(), count, results]).is_none() {
-                        let arguments = Span::fixed(a + u32::from(gap), count);
-                        self.call(
-                            At { pc, place: pc },
-                            a,
-                            arguments,
-                            Some(Count::plus_one(results)),
-                        );
-                    }
+                    let arguments = Span::fixed(a + u32::from(gap), number(0) - 1);
+                    self.call(At { pc, place: pc }, a, arguments, Some(Count::plus_one(number(1))));
                 }
                 Action::Concat { from_a } if is_plain && (number(0) as i32) < number(1) as i32 => {
                     self.frame.clobber(number(0) + if from_a { a } else { 0 });
@@ -180,6 +179,9 @@ impl Walk<'_, '_> {
             return None;
         }
         self.paths.arrive(landing, &mut self.frame, &mut self.facts);
+        if self.tracked_upvalue != NONE {
+            self.frame.show_environment();
+        }
         Some(landing)
     }
 

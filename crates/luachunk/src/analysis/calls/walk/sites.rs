@@ -1,65 +1,14 @@
 //! Calls, and Luau's two ways of looking a function up in advance.
 
+use core::cell::Cell;
+
 use format_core::semantics::{Count, Operation, Source, Span};
 
 use super::frame::{BLOCK, SLOTS};
 use super::state::{At, FastCall, Walk};
-use crate::Pc;
 use crate::analysis::calls::facts::{Facts, Join, Kind, NO_METHOD, Node, Site, Value};
 
 impl Walk<'_, '_> {
-    /// Does what [`call`](Self::call) does, if the call has a few arguments that are no tables. Most
-    /// do. `results` is one too many, or 0 for all.
-    #[inline]
-    pub(super) fn call_simply(
-        &mut self,
-        pc: u32,
-        [function, gap, count, results]: [u32; 4],
-    ) -> Option<()> {
-        const MOST: usize = 5;
-        let has_later = results > 2 && self.facts.is_detailed;
-        (count as usize <= MOST && !has_later && self.fast_calls.is_empty()).then_some(())?;
-        let (facts, top) = (&mut self.facts, self.frame.top(function)?);
-        let (callee, gap) = (Value(top[0]), 1 + usize::from(gap > 1));
-        let is_table = |bits: &u32| matches!(Value(*bits).kind(), Kind::Table(_));
-        if facts.is_detailed && top[..gap + count as usize].iter().any(is_table) {
-            return None;
-        }
-        let is_method = matches!(facts.node(callee), Some(Node::Field { table, method, .. })
-            if u32::from(method) == function && count > 0 && top[gap] == table.0);
-        let (count, first_argument) = (count as u16 - u16::from(is_method), facts.arguments.len());
-        let arguments = top[gap + usize::from(is_method)..].first_chunk::<MOST>()?;
-        facts.arguments.extend_from_slice(&arguments.map(Value));
-        facts.arguments.truncate(first_argument + usize::from(count));
-        *top = [0; BLOCK];
-        if results != 1 {
-            let result = facts.push(Node::Call(facts.sites.len() as u32));
-            top[0] = if results > 0 {
-                result
-            } else if facts.is_detailed {
-                result.run()
-            } else {
-                Value::RUN
-            }
-            .0;
-        }
-        facts.sites.push(Site {
-            function: self.id,
-            pc: Pc::new(pc),
-            line: None,
-            callee,
-            first_argument: first_argument as u32,
-            stored: count,
-            count,
-            is_method,
-            is_tail: false,
-            is_open: false,
-            is_dead: self.is_dead,
-        });
-        self.frame.clobber(function + BLOCK as u32);
-        Some(())
-    }
-
     /// Records a call site and stores its results. A tail call has no `results`.
     pub(super) fn call(&mut self, at: At, function: u32, arguments: Span, results: Option<Count>) {
         let (frame, first) = (&self.frame, arguments.first);
@@ -82,9 +31,6 @@ impl Walk<'_, '_> {
             (count as usize).min(self.most_arguments.saturating_sub(first_argument)) as u32;
         all.extend((first..first + stored).map(|it| frame.get(it)));
         self.facts.sites.push(Site {
-            function: self.id,
-            pc: Pc::new(at.pc),
-            line: None,
             callee,
             first_argument: first_argument as u32,
             stored: stored as u16,
@@ -92,7 +38,7 @@ impl Walk<'_, '_> {
             is_method,
             is_tail: results.is_none(),
             is_open,
-            is_dead: self.is_dead,
+            ..Site::new(self.id, at.pc, self.is_dead)
         });
         if !self.fast_calls.is_empty() {
             self.check_fast_calls(at);
@@ -196,6 +142,46 @@ impl Walk<'_, '_> {
             },
         }
     }
+}
+
+/// Does what [`Walk::call`] does to the block of registers from the callee's on, if the call has a few
+/// arguments that are no tables. Most do. `results` is one too many, or 0 for all.
+#[inline]
+pub(super) fn call_simply(
+    facts: &mut Facts<'_>,
+    site: Site,
+    top: &[Cell<u32>; BLOCK],
+    [function, gap, count, results]: [u32; 4],
+) -> Option<()> {
+    const MOST: usize = 5;
+    let (callee, gap) = (Value(top[0].get()), 1 + usize::from(gap > 1));
+    let is_table = |it: &Cell<u32>| matches!(Value(it.get()).kind(), Kind::Table(_));
+    if count as usize > MOST
+        || facts.is_detailed && (results > 2 || top[..gap + count as usize].iter().any(is_table))
+    {
+        return None;
+    }
+    let is_method = matches!(facts.node(callee), Some(Node::Field { table, method, .. })
+        if u32::from(method) == function && count > 0 && top[gap].get() == table.0);
+    let (count, first) = (count as u16 - u16::from(is_method), facts.arguments.len());
+    let arguments = top[gap + usize::from(is_method)..].first_chunk::<MOST>()?;
+    facts.arguments.extend_from_slice(&arguments.each_ref().map(|it| Value(it.get())));
+    facts.arguments.truncate(first + usize::from(count));
+    top.iter().for_each(|register| register.set(0));
+    if results != 1 {
+        let result = facts.push(Node::Call(facts.sites.len() as u32));
+        let run = if facts.is_detailed { result.run() } else { Value::RUN };
+        top[0].set(if results == 0 { run } else { result }.0);
+    }
+    facts.sites.push(Site {
+        callee,
+        first_argument: first as u32,
+        stored: count,
+        count,
+        is_method,
+        ..site
+    });
+    Some(())
 }
 
 fn rival(facts: &mut Facts<'_>, left: Value, right: Value) -> Value {

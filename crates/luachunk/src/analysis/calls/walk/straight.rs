@@ -1,14 +1,15 @@
-//! The instructions that only move values between registers, which are most.
+//! The instructions that need nothing but the frame, which are most.
 
 use core::cell::Cell;
 
 use format_core::opcode::{Action, Follower, OpInfo, OpcodeTable, Slot};
 
-use super::frame::SHARED;
+use super::frame::{BLOCK, SHARED};
+use super::sites::call_simply;
 use super::state::Walk;
 use super::words::{Word, pair_at};
 use crate::Format;
-use crate::analysis::calls::facts::{NO_METHOD, Node, Value};
+use crate::analysis::calls::facts::{NO_METHOD, Node, Site, Value};
 
 const REGISTERS: u64 = Slot::REGISTERS as u64;
 const CONSTANTS: u64 = Slot::CONSTANTS as u64;
@@ -24,7 +25,11 @@ impl Walk<'_, '_> {
         opcodes: &OpcodeTable,
     ) -> Option<(&'static OpInfo, u64)> {
         let words = &words[..words.len().min((self.paths.next_stop as usize).saturating_add(1))];
+        let plain_from = self.frame.plain_from();
         let (slots, registers) = self.frame.cells();
+        let top_block = |a: usize| {
+            slots.get(REGISTERS as usize + a..)?.first_chunk().filter(|_| a < registers.len())
+        };
         let a_of = |word: u32| (word.wrapping_shr(self.a_shift) & 0xFF) as usize;
         // One that is shared or outside the frame is for the general step.
         let free = |a: usize| registers.get(a).filter(|it| it.get() & SHARED == 0);
@@ -59,7 +64,10 @@ impl Walk<'_, '_> {
                     }
                     let mut method = NO_METHOD;
                     if let Some(distance) = self.object_distance {
-                        if index(1) < CONSTANTS {
+                        // A key may be loaded between the copy of the object and the lookup.
+                        let earlier =
+                            || pair_at(words, pc.wrapping_sub(2)).map(|it| a_of(it as u32));
+                        if index(1) < CONSTANTS && earlier() == Some(a + distance as usize) {
                             return undone;
                         }
                         if let Some(copy) = pair_at(words, pc.wrapping_sub(1))
@@ -112,6 +120,22 @@ impl Walk<'_, '_> {
                     let Some(to) = free(a_of(word)) else { return undone };
                     to.set(Value::UNKNOWN.0);
                     *pc += 1;
+                }
+                Action::Call { gap } if self.fast_calls.is_empty() => {
+                    let (a, count) = (a_of(word), effect.numbers[0].value(word).wrapping_sub(1));
+                    let results = effect.numbers[1].value(word);
+                    let site = Site::new(self.id, *pc as u32, self.is_dead);
+                    let Some(top) = top_block(a).filter(|_| a >= plain_from) else { return undone };
+                    if call_simply(facts, site, top, [a as u32, gap.into(), count, results])
+                        .is_none()
+                    {
+                        return undone;
+                    }
+                    let mut next = a + BLOCK;
+                    while let Some(block) = top_block(next) {
+                        block.iter().for_each(|register| register.set(0));
+                        next += BLOCK;
+                    }
                 }
                 _ => return undone,
             }
