@@ -195,10 +195,13 @@ impl Walk<'_, '_> {
                         self.dead_jumps.push(pc)
                     }
                     Operation::MoveAndJump { .. }
-                    | Operation::Move { from: Source::Boolean(_), .. }
+                    | Operation::Move { from: Source::Boolean(_) | Source::Nil, .. }
                     | Operation::Jump { .. }
                     | Operation::Close { .. }
                     | Operation::Return { .. } => {}
+                    // In a loop, it has been taken for a write.
+                    Operation::Move { .. } | Operation::LoadNil { .. }
+                        if self.paths.loops.around(pc).is_none() => {}
                     _ => return None,
                 }
             }

@@ -25,12 +25,12 @@ impl Walk<'_, '_> {
         opcodes: &OpcodeTable,
     ) -> Option<(&'static OpInfo, u64)> {
         let words = &words[..words.len().min((self.paths.next_stop as usize).saturating_add(1))];
-        let plain_from = self.frame.plain_from();
+        let (plain_from, a_shift) = (self.frame.plain_from(), self.a_shift);
         let (slots, registers) = self.frame.cells();
         let top_block = |a: usize| {
             slots.get(REGISTERS as usize + a..)?.first_chunk().filter(|_| a < registers.len())
         };
-        let a_of = |word: u32| (word.wrapping_shr(self.a_shift) & 0xFF) as usize;
+        let a_of = |word: u32| (word.wrapping_shr(a_shift) & 0xFF) as usize;
         // One that is shared or outside the frame is for the general step.
         let free = |a: usize| registers.get(a).filter(|it| it.get() & SHARED == 0);
         let read = |index: u64| {
