@@ -14,8 +14,10 @@ use crate::table::grouped;
 const FILES: usize = 20_000;
 const FILES_PER_FOLDER: usize = 100;
 
-/// Each command line, and the check of its rows.
-const COMMANDS: [(&str, fn(&Folder, &[&str]) -> Result<()>); 9] = [
+/// Fails unless these rows are right for the folder.
+type Check = fn(&Folder, &[&str]) -> Result<()>;
+
+const COMMANDS: [(&str, Check); 9] = [
     ("scan", whole_chunks),
     ("scan --jobs 1", whole_chunks),
     ("verify", |_, rows| count(rows, r#""findings":[]"#, FILES)),

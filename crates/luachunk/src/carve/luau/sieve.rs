@@ -153,7 +153,7 @@ fn starts_in(group: &[u8; 68]) -> u64 {
         let (fourth, fifth) = (group[at + 3], group[at + 4]);
         let is_untyped =
             (version != 0) & (version <= 3) & ((third != 0) | (second != 0) & (fourth != 0));
-        let is_typed = (version >= 4) & (version <= 14) | (version == 100);
+        let is_typed = (version.wrapping_sub(4) <= 10) | (version == 100);
         let has_types = (second != 0) & (second <= 3) & (third | fourth | fifth != 0);
         flags[at] = (is_untyped | is_typed & has_types) as u8;
     }
