@@ -39,6 +39,12 @@ pub(super) fn entries(bytes: &[u8], names: &mut Vec<String>) -> Result<Vec<Entry
     let text = decode(bytes);
     document(&text, names).map_err(|(offset, message)| {
         let before = text.as_bytes().iter().take(offset.min(text.trim_end().len()));
+        // The message may quote the file, and goes to a terminal.
+        let shown = |letter: char| match letter.is_control() {
+            true => letter.escape_default().to_string(),
+            false => letter.to_string(),
+        };
+        let message = message.chars().map(shown).collect();
         RulesError { line: before.filter(|&&byte| byte == b'\n').count() + 1, message }
     })
 }

@@ -84,6 +84,7 @@ fn a_mistake_names_its_line() {
         ("\n\n[[sinks]]\ncall = 'a'", 3, "unknown key \"sinks\""),
         ("\n[sink]\nrule = 'a'\ncall = 'a'", 2, "[[sink]]"),
         ("[[sink]]\nrule = 'new'\ncall = 'a'\n\n[[sink]]\ncall = 'b'", 5, "needs a `rule`"),
+        ("[[source]]\ncall = \"\x1b\"", 2, "not TOML"),
         ("\n[[source]]\n", 2, "needs a `call`"),
         ("[[sink]]\nrule = 'a b'\ncall = 'a'", 2, "one word"),
         ("[[sink]]\nrule = 'Shell'\ncall = 'a'", 2, "write \"shell\""),
@@ -102,6 +103,7 @@ fn a_mistake_names_its_line() {
         let error = rules.add(toml.as_bytes()).unwrap_err();
         assert_eq!(error.line(), line, "{toml}: {error}");
         assert!(error.to_string().contains(words), "{toml}: {error}");
+        assert!(!error.to_string().contains(char::is_control), "{error:?}");
         assert!(rules.names().eq(Rules::builtin().names()));
     }
 }
