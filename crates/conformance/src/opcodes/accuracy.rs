@@ -36,7 +36,7 @@ pub(super) struct Options {
     #[arg(long, value_delimiter = ',', default_value = "1,10,150")]
     files: Vec<usize>,
     /// The trials for each size.
-    #[arg(long, value_delimiter = ',', default_value = "100,30,5")]
+    #[arg(long, value_delimiter = ',', default_value = "50,12,3")]
     trials: Vec<u64>,
     /// The first trial's seed.
     #[arg(long, default_value_t = 0)]

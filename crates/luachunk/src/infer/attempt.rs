@@ -15,9 +15,9 @@ use super::vocabulary::{Naming, Vocabulary};
 use super::{order, search};
 
 const MOST_ROUNDS: usize = 5;
-/// Only little code leaves the costs in enough doubt to be worth many repairs.
+/// Only little code leaves the costs in enough doubt to be worth many attempts.
 const MOST_REPAIRS: usize = 12;
-const REPAIR_WORDS: usize = 50_000;
+const LITTLE_WORDS: usize = 10_000;
 /// The cost of a contradiction while junk may still pass for code, and afterwards.
 const EARLY_FAULT: f32 = 4.0;
 const FAULT: f32 = 20.0;
@@ -85,22 +85,34 @@ impl<'s> Attempt<'s> {
 
     /// The likeliest naming.
     pub(super) fn guess(&self) -> Guess {
-        let guess = self.guess_from(u32::MAX);
-        if guess.faults() == 0 {
-            return guess;
+        let mut best = self.guess_from(u32::MAX, EARLY_FAULT, FAULT);
+        // Dead code may have been written to mislead, and unusual code misleads the statistics.
+        let retries = [(OPENING, EARLY_FAULT, FAULT), (u32::MAX, FAULT, 5.0 * FAULT)];
+        for (words, early_fault, fault) in
+            retries.into_iter().take(1 + usize::from(self.words() < LITTLE_WORDS))
+        {
+            if best.faults() > 0 {
+                best = core::cmp::min_by_key(
+                    best,
+                    self.guess_from(words, early_fault, fault),
+                    Guess::badness,
+                );
+            }
         }
-        // Dead code may have been written to mislead.
-        let other = self.guess_from(OPENING);
-        if other.badness() < guess.badness() { other } else { guess }
+        best
+    }
+
+    fn words(&self) -> usize {
+        self.scripts.iter().map(|script| script.words).sum()
     }
 
     /// Names tell which words are instructions, and those tell the names.
-    fn guess_from(&self, words: u32) -> Guess {
+    fn guess_from(&self, words: u32, early_fault: f32, fault: f32) -> Guess {
         let likely: Vec<_> = self.readers.iter().map(|reader| reader.likely_sites(words)).collect();
-        let mut last = self.solve(&self.costs(&likely, EARLY_FAULT));
+        let mut last = self.solve(&self.costs(&likely, early_fault));
         let mut best: Option<Guess> = None;
         for _ in 1..MOST_ROUNDS {
-            let next = self.solve(&self.costs(&last.walks, FAULT));
+            let next = self.solve(&self.costs(&last.walks, fault));
             let is_stable = next.walks == last.walks;
             let earlier = core::mem::replace(&mut last, next);
             best = best.filter(|best| best.badness() < earlier.badness()).or(Some(earlier));
@@ -142,8 +154,7 @@ impl<'s> Attempt<'s> {
         // The verifier knows rules that the costs do not. The names that it blames get dearer.
         let mut findings = self.verify(&guess);
         let mut last = (guess.naming, findings.concat());
-        let words: usize = self.scripts.iter().map(|script| script.words).sum();
-        for _ in 0..(REPAIR_WORDS / words.max(1)).clamp(1, MOST_REPAIRS) {
+        for _ in 0..if self.words() < LITTLE_WORDS { MOST_REPAIRS } else { 1 } {
             for (own, &number) in costs.own.iter_mut().zip(&costs.numbers) {
                 let blamed =
                     last.1.iter().flatten().filter(|&&it| usize::from(it) == number).count();
@@ -191,7 +202,13 @@ impl<'s> Attempt<'s> {
         }
         // A number that is in use and has no name left may be a second one for some opcode.
         let one_to_one = unnamed.iter().all(|&functions| functions < 2);
-        proof::narrow(self.vocabulary, &code, &self.votes.candidates(self.vocabulary), one_to_one)
+        proof::narrow(
+            self.vocabulary,
+            &code,
+            &guess.naming,
+            &self.votes.candidates(self.vocabulary),
+            one_to_one,
+        )
     }
 
     /// How many instructions have each number.

@@ -105,6 +105,8 @@ pub(super) struct Routine {
     pub(super) upvalues: u32,
     pub(super) is_vararg: bool,
     pub(super) is_main: bool,
+    /// LuaJIT flags the chunks that have any.
+    pub(super) has_bit_operators: bool,
     pub(super) object_constants: u32,
     /// With each, the path of an import or the upvalue count of a function.
     pub(super) constants: Vec<(Class, u32)>,
@@ -139,6 +141,12 @@ impl Routine {
             upvalues: function.upvalue_count(),
             is_vararg: function.is_vararg(),
             is_main: function.id() == chunk.main().id(),
+            has_bit_operators: match chunk {
+                #[cfg(feature = "luajit")]
+                Chunk::LuaJit(chunk) => chunk.uses_bit_operators(),
+                #[allow(unreachable_patterns)]
+                _ => false,
+            },
             object_constants: match function {
                 #[cfg(feature = "luajit")]
                 Function::LuaJit(function) => function.object_constant_count(),

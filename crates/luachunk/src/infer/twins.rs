@@ -58,6 +58,11 @@ fn strings(routines: &[Routine]) -> BTreeSet<u64> {
     routines.iter().flat_map(|routine| &routine.strings).copied().collect()
 }
 
+/// Stands in for the strings of a chunk that has only common ones, or none.
+fn shape(routines: &[Routine]) -> u64 {
+    routines.iter().fold(0, |hash, it| mix(mix(hash, it.len().into()), it.frame.into()))
+}
+
 /// What the twins say, by number and opcode.
 #[derive(Clone, Debug)]
 pub(super) struct Votes {
@@ -76,6 +81,7 @@ impl Votes {
         for (index, twin) in twins.iter().enumerate() {
             strings(&twin.routines)
                 .into_iter()
+                .chain([shape(&twin.routines)])
                 .for_each(|it| owners.entry(it).or_default().push(index));
         }
         owners.retain(|_, owners| owners.len() <= COMMON);
@@ -174,9 +180,9 @@ fn likely_twins(
     twins: &[&Twin],
     owners: &BTreeMap<u64, Vec<usize>>,
 ) -> Vec<(usize, bool)> {
-    let own = strings(routines);
+    let (own, own_shape) = (strings(routines), shape(routines));
     let candidates: BTreeSet<_> =
-        own.iter().filter_map(|it| owners.get(it)).flatten().copied().collect();
+        own.iter().chain([&own_shape]).filter_map(|it| owners.get(it)).flatten().copied().collect();
     let mut likely = Vec::new();
     for index in candidates {
         let theirs = twins[index].routines.iter().flat_map(|routine| &routine.strings);
@@ -184,7 +190,7 @@ fn likely_twins(
         let (fewer, more) =
             (own.len().min(twins[index].strings), own.len().max(twins[index].strings));
         if shared * 3 >= more * 2 || shared >= 8 && shared * 4 >= fewer * 3 {
-            likely.push((shared * 1000 / more, shared, index));
+            likely.push(((shared + 1) * 1000 / (more + 1), shared, index));
         }
     }
     likely.sort_by_key(|it| core::cmp::Reverse(it.0));

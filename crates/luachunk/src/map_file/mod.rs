@@ -30,6 +30,9 @@ use words::Entry;
 /// ```
 pub fn parse_opcode_map(file: &[u8]) -> Result<OpcodeMap, OpcodeMapError> {
     let text = decode(file).replace("\r\n", "\n").replace('\r', "\n");
+    // The fence of a Markdown block, from a thread that the map was copied out of.
+    let lines = text.split('\n').map(|line| if line.starts_with("```") { "" } else { line });
+    let text = lines.collect::<Vec<_>>().join("\n");
     let mut entries: Vec<(usize, u8, &str)> = Vec::new();
     let mut rest_is_stock = false;
     let mut add = |line, entry| {

@@ -7,17 +7,27 @@ use super::words::{self, Add, COMMENT_MARKS, Entry, is_blank, is_numeric, is_quo
 
 /// A header is looked for in this many lines.
 const MOST_TITLES: usize = 20;
+const SEPARATORS: [char; 4] = [',', ';', '|', '\t'];
 
 pub(super) fn read(text: &str, add: Add<'_>) -> Result<(), OpcodeMapError> {
     let header = header(text);
     for (line, content) in (1..).zip(text.split('\n')).skip(header.map_or(0, |at| at + 1)) {
         let entry = match (plain(content), header) {
             (Err(mistake), Some(_)) => table_row(content).unwrap_or(Err(mistake)).map(Some),
+            // A spreadsheet's `#REF!` or `#N/A` is no comment.
+            (Ok(None), Some(_)) if is_error_cell(cells(content).first()) => Err(Mistake::Shape),
             (entry, _) => entry,
         };
         entry.map_err(|mistake| mistake.at(line))?.map_or(Ok(()), |entry| add(line, entry))?;
     }
     Ok(())
+}
+
+fn is_error_cell(cell: Option<&&str>) -> bool {
+    cell.and_then(|cell| cell.strip_prefix('#')).is_some_and(|rest| {
+        rest == "N/A"
+            || rest.ends_with(['!', '?']) && !rest.contains(|c: char| c.is_lowercase() || c == ' ')
+    })
 }
 
 /// The words before the first of `marks`.
@@ -44,7 +54,7 @@ fn cells(line: &str) -> Vec<&str> {
     let mut is_quoted = false;
     let cells = line.split(|c| {
         is_quoted ^= c == '"';
-        !is_quoted && matches!(c, ',' | ';' | '|' | '\t')
+        !is_quoted && SEPARATORS.contains(&c)
     });
     let cells: Vec<_> =
         cells.map(|cell| cell.trim_matches(|c| is_blank(c) || is_quote(c))).collect();
@@ -89,7 +99,11 @@ fn header(text: &str) -> Option<usize> {
             Ok(Some(_)) => break,
             Ok(None) if !is_table_head => continue,
             // Perhaps an entry with a slip in it, which must not pass for a title.
-            _ if cells.iter().any(is_name) && (has_number || words.len() <= 2) => break,
+            _ if cells.iter().any(is_name)
+                && (has_number || words.len() <= 2 || line.contains(SEPARATORS)) =>
+            {
+                break;
+            }
             _ if has_number && words.len() <= 3 && header.is_some() => break,
             _ if has_number && (words.len() == 2 || words.first() == Some(&".op")) => break,
             _ if !has_number && !line.contains('=') && cells.len() >= 2 => header = Some(at),

@@ -15,18 +15,22 @@ use super::matching::cheapest;
 use super::rules::{Reader, Reading};
 use super::set::{Op, Ops};
 use super::sites::Walk;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Naming, Vocabulary};
 use registers::Registers;
 
 /// The names that each stored number can still have.
 pub(super) type Candidates = [Ops; 256];
 
-/// The weight of a contradiction, and of code that only an odd metamethod could run.
-const CONTRADICTION: u8 = 3;
-const ODDITY: u8 = 1;
+/// The weight of a contradiction, of code that must fail when it runs, and of code that only an
+/// odd metamethod could save.
+const CONTRADICTION: u8 = 6;
+const FAILURE: u8 = 3;
+const ODDITY: u8 = 2;
 /// What drops a name. One word may be damaged, so it takes two.
 const DECISIVE: u8 = 2 * CONTRADICTION;
 const MOST_PASSES: usize = 16;
+/// Working programs have less than one instruction in this many that must fail.
+const RAREST_FAILURE: usize = 5000;
 
 struct Proof {
     candidates: Candidates,
@@ -36,13 +40,16 @@ struct Proof {
     occurs: [bool; 256],
     /// Numbers that were left without a name, of which nothing can be assumed.
     strange: [bool; 256],
+    /// Whether the code is taken to work, so that a name under which it would fail is wrong.
+    works: bool,
 }
 
-/// Narrows `start` by code that has no fault under the best naming. With `one_to_one`, a name
-/// that one number needs is denied to the others.
+/// Narrows `start` by code that has no fault under the `likeliest` naming. With `one_to_one`, a
+/// name that one number needs is denied to the others.
 pub(super) fn narrow(
     vocabulary: &Vocabulary,
     code: &[Walked<'_, '_>],
+    likeliest: &Naming,
     start: &Candidates,
     mut one_to_one: bool,
 ) -> Candidates {
@@ -51,6 +58,7 @@ pub(super) fn narrow(
         blame: vec![[0; Ops::CAPACITY]; 256],
         occurs: [false; 256],
         strange: [false; 256],
+        works: seems_to_work(code, likeliest),
     };
     // What was concluded before a dead end may rest on the false premise, so it is thrown away.
     for _ in 0..4 {
@@ -61,9 +69,24 @@ pub(super) fn narrow(
         if proof.run(code, one_to_one) {
             return proof.candidates;
         }
-        one_to_one = false;
+        (one_to_one, proof.works) = (false, false);
     }
     [vocabulary.all; 256]
+}
+
+/// Tests of errors and generated programs do call numbers and index booleans.
+fn seems_to_work(code: &[Walked<'_, '_>], naming: &Naming) -> bool {
+    let (mut failures, mut instructions) = (0, 0);
+    for (reader, walk) in code {
+        let mut registers = Registers::new(reader);
+        for site in walk.sites.iter().filter(|site| site.is_live) {
+            let number = reader.number(site.pc);
+            let reading = naming[number].and_then(|op| Some((op, reader.read(site.pc, op)?)));
+            registers.step(number, reading.as_slice(), &mut |_, ops, _| failures += ops.count());
+            instructions += 1;
+        }
+    }
+    failures * RAREST_FAILURE <= instructions
 }
 
 impl Proof {
@@ -131,7 +154,9 @@ impl Proof {
             let end = readings.first().map(|it| it.1.instruction.end());
             sure_start = end.filter(|&end| readings.iter().all(|it| it.1.instruction.end() == end));
             registers.step(number, &readings, &mut |number, ops, is_possible| {
-                self.blame(number, ops, if is_possible { ODDITY } else { CONTRADICTION });
+                if self.works {
+                    self.blame(number, ops, if is_possible { ODDITY } else { FAILURE });
+                }
             });
         }
         // Something makes a closure of each child.

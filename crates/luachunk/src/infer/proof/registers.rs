@@ -4,7 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use format_core::semantics::Operation::{self, *};
-use format_core::semantics::{BinaryOp, Count, Flow, Source, Span, UnaryOp};
+use format_core::semantics::{BinaryOp, Condition, Count, Flow, Source, Span, UnaryOp};
 
 use crate::infer::routine::{Class, Routine};
 use crate::infer::rules::{Reader, Reading};
@@ -85,6 +85,8 @@ impl<'r> Registers<'r> {
             self.fresh.clear();
         }
         self.check_uses(number, readings, blame);
+        let failing = readings.iter().filter(|it| self.always_fails(&it.1.operation));
+        blame(number, failing.map(|it| it.0).collect(), false);
 
         let (before, mut after, mut touched) = (self.written(pc), 0, 0);
         let (mut is_straight, mut may_call) = (true, false);
@@ -111,6 +113,27 @@ impl<'r> Registers<'r> {
         self.fresh.iter_mut().filter(|_| may_call).for_each(|it| it.never_indexed = Ops::NONE);
         if is_straight {
             self.fresh.push(self.describe(number, register, readings));
+        }
+    }
+
+    /// Whether its constants are of no type that it can work on.
+    fn always_fails(&self, operation: &Operation) -> bool {
+        let class = |source| match source {
+            Source::Constant(index) => self.routine.class(index),
+            _ => None,
+        };
+        match *operation {
+            // With a register on one side, a metamethod may take anything on the other.
+            Binary { left, right, .. } => class(left).zip(class(right)).is_some_and(|sides| {
+                <[Class; 2]>::from(sides).iter().any(|it| !it.is_number() && *it != Class::Text)
+            }),
+            Branch { condition: Condition::Less | Condition::LessOrEqual, left, right, .. } => {
+                [left, right]
+                    .map(class)
+                    .iter()
+                    .any(|it| matches!(it, Some(Class::Nil | Class::Boolean)))
+            }
+            _ => false,
         }
     }
 

@@ -1,7 +1,7 @@
 //! What compilers put in an instruction, beyond what its row in the opcode table says.
 
 use format_core::semantics::Operation::{self, *};
-use format_core::semantics::{BinaryOp, Condition, Source};
+use format_core::semantics::Source;
 
 use super::Reader;
 use crate::infer::routine::Class;
@@ -21,26 +21,12 @@ impl Reader<'_> {
 
     fn makes_sense(&self, instruction: Instruction, operation: &Operation) -> bool {
         let (routine, pc) = (self.routine, instruction.pc().get() as i32);
-        let class = |source| match source {
-            Source::Constant(index) => routine.class(index),
-            _ => None,
-        };
-        let has_no_order = |source| matches!(class(source), Some(Class::Nil | Class::Boolean));
         // Luau reaches far targets by way of a long jump just before the instruction.
         let leads_on = |target| target > pc || routine.len() > SHORT;
         match *operation {
             Unknown | Capture(None) => false,
             LoadNil { first, last } => first <= last,
             Concat { to, first, last } => to <= first && first < last,
-            Binary { op: BinaryOp::And | BinaryOp::Or, .. } => true,
-            // With a register on one side, a metamethod may take anything on the other.
-            Binary { left, right, .. } => class(left).zip(class(right)).is_none_or(|sides| {
-                <[Class; 2]>::from(sides).iter().all(|it| it.is_number() || *it == Class::Text)
-            }),
-            Branch { condition: Condition::Less | Condition::LessOrEqual, left, right, .. } => {
-                !has_no_order(left) && !has_no_order(right)
-            }
-
             Import { constant, path, .. } => routine.constants[constant as usize].1 == path,
             Move { from: Source::Constant(index), .. } => {
                 !matches!(routine.class(index), Some(Class::Table | Class::Function))
@@ -108,6 +94,9 @@ impl Reader<'_> {
                 "KPRI" | "USETP" | "ISEQP" | "ISNEP" => second <= 2,
                 "KNIL" => i64::from(a) < second,
                 "ISTC" | "ISFC" => i64::from(a) != second,
+                "BNOT" | "BAND" | "BOR" | "BXOR" | "BSHL" | "BSHR" | "BSAR" => {
+                    routine.has_bit_operators
+                }
                 "CALL" => c > 0,
                 "CALLT" => second > 0,
                 "ITERC" | "ITERN" => c == 3,
