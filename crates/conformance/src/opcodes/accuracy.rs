@@ -44,6 +44,9 @@ pub(super) struct Options {
     /// Exchange only these pairs of opcodes, such as GGET,GSET.
     #[arg(long, value_delimiter = ',')]
     swap: Vec<String>,
+    /// Fill the code that never runs with random words.
+    #[arg(long)]
+    junk: bool,
     /// Leave out the trials with twins.
     #[arg(long)]
     alone: bool,
@@ -99,7 +102,11 @@ fn rows(name: &str, chunks: &[Vec<u8>], options: &Options) -> Result<bool> {
             for seed in options.seed..options.seed + trials {
                 let mut drawn: Vec<&[u8]> = chunks.iter().map(Vec::as_slice).collect();
                 fastrand::Rng::with_seed(!seed).shuffle(&mut drawn);
-                let score = Trial::new(&drawn[..files], seed, &options.swap)?.run(twins)?;
+                let mut trial = Trial::new(&drawn[..files], seed, &options.swap)?;
+                if options.junk {
+                    trial.scramble_dead_code(seed)?;
+                }
+                let score = trial.run(twins)?;
                 if options.verbose || score.ruled_out > 0 {
                     score.notes.iter().for_each(|note| eprintln!("{name}, seed {seed}: {note}"));
                 }

@@ -64,6 +64,22 @@ impl<'t> Trial<'t> {
         Ok(Self { stock, renumbered, truth })
     }
 
+    /// Overwrites the code that never runs with random bytes.
+    pub(super) fn scramble_dead_code(&mut self, seed: u64) -> Result<()> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        for (bytes, changed) in self.stock.iter().zip(&mut self.renumbered) {
+            let chunk = parse(bytes)?;
+            let width = usize::from(chunk.layout().instruction_size());
+            for function in chunk.functions() {
+                let (program, code) = (function.program(), &mut changed[function.code_offset()..]);
+                for step in program.steps().iter().filter(|step| !step.is_live) {
+                    random.fill(&mut code[step.pc as usize * width..step.end as usize * width]);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Solves it, with the stock chunks of the first `twins` files.
     pub(super) fn run(&self, twins: usize) -> Result<Score> {
         let (start, mut solver) = (Instant::now(), Solver::new());

@@ -101,7 +101,9 @@ impl Question<'_> {
             let mut fits = fitting(&scripts, &guess, &|_| 0);
             if fits.iter().all(|&fits| fits) {
                 let Settled { guess, candidates, findings } = attempt.settle(guess);
-                fits = fitting(&scripts, &guess, &|script| findings[script]);
+                // One small file may leave too many guesses to get them all past the verifier.
+                let leniency = if scripts.len() == 1 { 5 } else { 1 };
+                fits = fitting(&scripts, &guess, &|script| findings[script] / leniency);
                 if fits.iter().all(|&fits| fits) {
                     let uses = attempt.uses(&guess);
                     let numbers = (0..256).filter(|&number| uses[number] > 0);

@@ -58,6 +58,8 @@ impl Reader<'_> {
             Method { to, .. } if row.follower == Follower::Call => {
                 demand(after, words.calls, &|call, _| call.a() == to)
             }
+            // What it skips may be junk.
+            MoveAndJump { .. } if self.is_junk(after as u32) => Some(()),
             MoveAndJump { to, .. } => demand(after, words.moves, &|_, next| {
                 next == Move { to, from: Source::Boolean(true) }
             }),
@@ -75,6 +77,10 @@ impl Reader<'_> {
             Capture(_) => demand(before, words.captures | words.closures, &|_, _| true),
             _ => Some(()),
         }
+    }
+
+    fn is_junk(&self, pc: u32) -> bool {
+        !{ self.vocabulary.all }.any(|op| self.alone(pc, op).is_some())
     }
 
     fn captures_follow(&self) -> bool {
@@ -162,7 +168,9 @@ impl Reader<'_> {
         }
         // LuaJIT may close upvalues in between, and move the return to the function's end.
         let may_close = words.format() == Format::LuaJit && !self.routine.children.is_empty();
-        if let Some(first) = left_open(operation, words.format()) {
+        // From Lua 5.4 on, the return after a tail call never runs, and so may be junk.
+        let leaves = operation.flow() == Flow::Exit;
+        if let Some(first) = left_open(operation, words.format()).filter(|_| !leaves) {
             let class = if may_close { words.open | words.jumps } else { words.open };
             demand(own.end() as i32, class, &|_, next| {
                 matches!(next, Jump { close: Some(_), .. })

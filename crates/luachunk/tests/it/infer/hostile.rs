@@ -72,6 +72,22 @@ fn junk_in_dead_code_gives_no_line_and_no_wrong_one() {
 }
 
 #[test]
+fn junk_in_place_of_the_returns_after_tail_calls_misleads_nothing() {
+    let stock = programs("lua54", &["calls", "control"]);
+    let (mut build, mut random) = (Build::shuffled(&stock, 6), fastrand::Rng::with_seed(6));
+    for (bytes, changed) in stock.iter().zip(&mut build.chunks) {
+        for function in parse(bytes).unwrap().functions() {
+            for step in function.program().steps().iter().filter(|step| !step.is_live) {
+                random.fill(&mut changed[function.code_offset() + 4 * step.pc as usize..][..4]);
+            }
+        }
+    }
+    let solution = build.solve(&[]).unwrap();
+    let number = build.names.iter().position(|&name| name == Some("TAILCALL")).unwrap();
+    assert_eq!(solution.map().name(number as u8), Some("TAILCALL"));
+}
+
+#[test]
 fn chunks_of_another_build_or_dialect_are_set_aside() {
     let mut build = Build::shuffled(&programs("lua52", &["calls", "control", "operators"]), 3);
     build.chunks.insert(1, Build::shuffled(&programs("lua52", &["goto"]), 4).chunks.remove(0));
