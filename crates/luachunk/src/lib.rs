@@ -34,6 +34,9 @@
 //! |---|---|
 //! | Get every string | [`Chunk::strings`] |
 //! | Name the calls, globals and modules | [`Chunk::calls`], [`Chunk::imports`] |
+//! | See what arguments are made of, and who calls whom | [`Chunk::detailed_calls`], [`Chunk::function_names`], [`Chunk::call_graph`] |
+//! | See what no compiler writes | [`Chunk::anomalies`] |
+//! | Read Xiaomi's masked strings | [`unmask`] |
 //! | Check the code | [`Chunk::verify`], [`Chunk::findings`] |
 //! | Disassemble | [`Chunk::listing`], [`Chunk::dot`] |
 //! | Follow control and variables | [`Function::control_flow`], [`Function::local_table`], [`Chunk::upvalue_table`], [`Chunk::closures`] |
@@ -47,6 +50,7 @@
 //! | `lua5x`, `luajit`, `luau` | on | That format, and the module of the same name |
 //! | `hash` | on | The import hash, which needs the `sha2` crate |
 //! | `std` | on | Carving a stream, and run-time choice of SIMD. Without it the crate needs only `alloc` |
+//! | `infer` | off | The `infer` module, which works out private opcode numbers |
 //! | `write` | off | The `write` modules: strip, convert, edit and build |
 
 #![no_std]
@@ -87,7 +91,6 @@ pub use format_luau as luau;
 
 pub use analysis::*;
 pub use carve::*;
-#[allow(unused_imports, unreachable_pub)]
 pub use detect::*;
 pub use format::*;
 pub use format_core::{
