@@ -85,7 +85,9 @@ fn run(batch: &Batch) -> Result<Tally> {
 
 fn reports_as(chunk: &Chunk<'_>, function: luachunk::FunctionId, name: &str) -> bool {
     let mut constants = chunk.function(function).into_iter().flat_map(|it| it.constants());
-    constants.any(|constant| constant.as_string().is_some_and(|it| it == name))
+    // Inlining can show the closures that `reporter` makes, which are all of one function.
+    let mark = if name.starts_with('F') { name } else { "temporary)" };
+    constants.any(|constant| constant.as_string().is_some_and(|it| it == mark))
 }
 
 fn compare(
@@ -114,14 +116,16 @@ fn compare(
         else {
             anyhow::bail!("the reference printed {line:?}");
         };
-        // Luau can inline a closure of the program's own, and those print no locals.
+        // The program's own closures print no locals. Inlining leaves their call of `say`.
         let is_closure = callee.starts_with('F');
-        let copies = match sites.get(id.as_bytes()) {
-            None if is_closure && chunk.format() == luachunk::Format::Luau => continue,
-            copies => copies.with_context(|| format!("no call has {line:?}"))?,
-        };
+        let copies = sites.get(id.as_bytes()).with_context(|| format!("no call has {line:?}"))?;
         let holds = |call: &&Call<'_, '_>| {
             let name = call.callee().to_string();
+            if let [_, own, value] = call.arguments().collect::<Vec<_>>()[..] {
+                return name == "say"
+                    && claims::allows(own, callee)
+                    && claims::allows(value, argument);
+            }
             (name.contains(['?', 'G']) || name == callee)
                 && graph.target(**call).is_none_or(|id| reports_as(&chunk, id, callee))
                 && call.arguments().nth(1).is_some_and(|it| claims::allows(it, argument))
