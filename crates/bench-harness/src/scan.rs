@@ -34,6 +34,7 @@ const EXECUTE: &str = r#""name":"os.execute""#;
 
 /// The options of `bench-scan`.
 #[derive(Debug, clap::Args)]
+#[group(id = "scan")]
 pub struct Options {
     #[command(flatten)]
     common: command::Options,
