@@ -27,7 +27,7 @@ const COMMANDS: [(&str, Check); 9] = [
     ("strings", |folder, rows| {
         count(rows, r#""value":"#, folder.sum(|chunk| chunk.strings().count())?)
     }),
-    ("carve", whole_chunks),
+    ("carve --luau", whole_chunks),
     ("flows", |_, rows| count(rows, r#""sink":"#, rows.len().max(1))),
 ];
 const EXECUTE: &str = r#""name":"os.execute""#;
