@@ -28,7 +28,8 @@ const COMMANDS: [(&str, Check); 9] = [
         count(rows, r#""value":"#, folder.sum(|chunk| chunk.strings().count())?)
     }),
     ("carve --luau", whole_chunks),
-    ("flows", |_, rows| count(rows, r#""sink":"#, rows.len().max(1))),
+    // The corpus has no request handler.
+    ("flows", |_, rows| count(rows, r#""sink":"#, 0)),
 ];
 const EXECUTE: &str = r#""name":"os.execute""#;
 
