@@ -5,7 +5,6 @@ use core::iter::FusedIterator;
 
 use super::{Aux, Decoding};
 use crate::opcode::{OpInfo, OpcodeTable};
-use crate::parser::skim::unlikely;
 use crate::{ByteOrder, Instruction};
 
 /// The instructions of a function, decoded as they are asked for.
@@ -230,32 +229,47 @@ impl Instructions<'_> {
 
     #[inline(always)]
     fn next_in_blocks(&mut self) -> Option<Instruction> {
-        if self.block.starts == 0 {
-            let rest = self.words.get(self.resume as usize..)?;
-            rest.first()?;
-            self.block = next_block(rest, self.table);
-            let last = self.block.starts.ilog2();
-            self.pc = self.resume as usize;
-            self.resume += last + 1 + (self.block.with_aux >> last & 1) as u32;
+        if self.block.starts == 0 && self.start_block().is_none() {
+            return self.last_word();
         }
+        self.next_in_block(true)
+    }
+
+    /// No block holds it, so that each word of a block can be loaded with the next.
+    #[inline(always)]
+    fn last_word(&mut self) -> Option<Instruction> {
+        let (pc, word) = (self.resume, u32::from_le_bytes(*self.words.get(self.resume as usize)?));
+        self.resume += 1;
+        Some(self.decode(Decoding::LUAU, pc, [word, 0], self.table.stock_number(word as u8), false))
+    }
+
+    #[inline(always)]
+    fn start_block(&mut self) -> Option<()> {
+        let rest = self
+            .words
+            .split_last()?
+            .1
+            .get(self.resume as usize..)
+            .filter(|rest| !rest.is_empty())?;
+        self.block = next_block(rest, self.table);
+        let last = self.block.starts.checked_ilog2()?;
+        self.pc = self.resume as usize;
+        self.resume += last + 1 + (self.block.with_aux >> last & 1) as u32;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn next_in_block(&mut self, may_be_renumbered: bool) -> Option<Instruction> {
         let place = self.block.starts.trailing_zeros() as usize;
         self.block.starts &= self.block.starts - 1;
-        let (pc, has_aux) = (self.pc + place, self.block.with_aux >> place & 1 == 1);
-        let [word, next] = match self.words.get(pc..pc + 2) {
-            Some(&[word, next]) => [word, next].map(u32::from_le_bytes),
-            _ => {
-                unlikely();
-                [u32::from_le_bytes(*self.words.last()?), 0]
-            }
-        };
-        let (pc, aux) = (pc as u32, select_unpredictable(has_aux, next, 0));
-        Some(self.decode(
-            Decoding::LUAU,
-            pc,
-            [word, aux],
-            self.table.stock_number(word as u8),
-            has_aux,
-        ))
+        let (pc, has_aux) =
+            (self.pc as u32 as usize + place, self.block.with_aux >> place & 1 == 1);
+        let &[word, next] = self.words.get(pc..pc + 2)? else { return None };
+        let [word, next] = [word, next].map(u32::from_le_bytes);
+        let number =
+            if may_be_renumbered { self.table.stock_number(word as u8) } else { word as u8 };
+        let words = [word, select_unpredictable(has_aux, next, 0)];
+        Some(self.decode(Decoding::LUAU, pc as u32, words, number, has_aux))
     }
 }
 
@@ -276,8 +290,7 @@ fn next_block(words: &[[u8; 4]], table: &OpcodeTable) -> Block {
     let follows = wanting << 1;
     let flipped = (wanting & !EVEN & !follows).wrapping_add(wanting) << 1;
     let is_aux = (EVEN ^ flipped) & follows;
-    let followed = (1 << (words.len() - 1).min(63)) - 1;
-    Block { starts: !is_aux & ((1 << block.len()) - 1), with_aux: wanting & followed }
+    Block { starts: !is_aux & ((1 << block.len()) - 1), with_aux: wanting }
 }
 
 impl Iterator for Instructions<'_> {
@@ -318,6 +331,12 @@ impl Iterator for Instructions<'_> {
         match self.way {
             Way { by_usual_words: true, .. } => by!(self.next_word(true)),
             Way { by_words: true, .. } => by!(self.next_word(false)),
+            Way { by_blocks: true, .. } if !self.decoding.renumbered => {
+                while self.block.starts != 0 || self.start_block().is_some() {
+                    by!(if self.block.starts != 0 { self.next_in_block(false) } else { None });
+                }
+                by!(self.last_word());
+            }
             Way { by_blocks: true, .. } => by!(self.next_in_blocks()),
             _ => by!(self.next_step()),
         }

@@ -62,18 +62,18 @@ impl Numbering {
     ) -> Self {
         // A main function often starts with a few opcodes over and over; another adds variety.
         let other = u32::from(main == 0);
-        let glance = |first: Code<'_>, table| {
+        let glance = |first: &Code<'_>, table| {
             first.starts_properly() && (functions == 1 || code(other, table).passes_a_glance())
         };
         let first = code(main, stock);
         if first.ends_properly() {
-            if glance(first, stock) {
+            if glance(&first, stock) {
                 return Self::Stock(stock);
             }
         } else if let Some((table, variant)) = vendor
             && let first = code(main, table)
             && first.ends_properly()
-            && glance(first, table)
+            && glance(&first, table)
         {
             return Self::Vendor(table, variant);
         }

@@ -10,7 +10,9 @@ mod vector;
 mod zeros;
 
 pub use cursor::{Checked, Cursor, Exact, Mode, Quick, Step, decode};
-pub use tables::{Bound, index, indices, list, named_rows, reference, repeat, row, short_rows};
+pub use tables::{
+    Bound, index, indices, list, named_rows, reference, repeat, row, short_rows, tagged_indices,
+};
 pub use values::{
     Tagged, Tags, array, byte, bytes, flag, uneven_varint, varint, varint64, varints, wide_varint,
     words,

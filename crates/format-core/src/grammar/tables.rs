@@ -93,27 +93,45 @@ impl Bound {
         Ok(number)
     }
 
-    /// The usual entry of a tagged table, if it is next: `tag`, and a short index above 0. A view
-    /// is given any index. A test for it predicts better than a jump through a table.
+    /// For a view, the usual entry of a tagged table if it is next: `tag`, and a short index.
     #[inline(always)]
-    pub fn after_tag<M: Mode>(self, tag: u8, input: Cursor<'_, M>) -> Option<(Cursor<'_, M>, u32)> {
-        let word = u32::from_le_bytes(*input.peek_array().filter(|_| !M::IS_EXACT)?);
-        let (tag, spread) = (u32::from(tag), spread((word >> 8).into()));
-        let number = spread - (spread >> 8 << 7);
-        let length = if !M::IS_QUICK {
-            (word & 0xFF == tag && spread < 0x8000).then_some(2 + (word >> 15 & 1) as usize)?
-        } else if u32::from((word as u16).wrapping_sub(1 << 8 | tag as u16).rotate_right(8))
-            < self.narrow
-        {
-            2
-        } else if word & 0x80FF == 0x8000 | tag
-            && (word & 0xFF_7F00).wrapping_sub(1 << 16) < self.wide
-        {
-            3
-        } else {
-            return None;
-        };
-        Some((input.past(length), number))
+    pub fn after_tag(tag: u8, bytes: &[u8]) -> Option<(&[u8], u32)> {
+        let word = u32::from_le_bytes(*bytes.first_chunk()?);
+        let spread = spread((word >> 8).into());
+        (word as u8 == tag && spread < 0x8000)
+            .then(|| (&bytes[2 + (word >> 15 & 1) as usize..], spread - (spread >> 8 << 7)))
+    }
+}
+
+/// `count` of `entry`, of which most are `tag` and a short index above 0. A quick run passes over
+/// those: a test for them predicts better than a jump through a table.
+#[inline(always)]
+pub fn tagged_indices<'a, M: Mode, T>(
+    count: u32,
+    (tag, Bound { narrow, wide, .. }): (u8, Bound),
+    mut entry: impl FnMut(Cursor<'a, M>) -> Step<'a, M, T>,
+) -> impl FnMut(Cursor<'a, M>) -> Step<'a, M, ()> {
+    #[inline(always)]
+    move |mut rest| {
+        for _ in 0..count {
+            if M::IS_QUICK {
+                let word = rest.peek_array().ok_or(rest.truncated(4, Field::Constants))?;
+                let (word, tag) = (u32::from_le_bytes(*word), u32::from(tag));
+                if u32::from((word as u16).wrapping_sub(1 << 8 | tag as u16).rotate_right(8))
+                    < narrow
+                {
+                    rest = rest.past(2);
+                    continue;
+                }
+                if word & 0x80FF == 0x8000 | tag && (word & 0xFF_7F00).wrapping_sub(1 << 16) < wide
+                {
+                    rest = rest.past(3);
+                    continue;
+                }
+            }
+            (rest, _) = entry(rest)?;
+        }
+        Ok((rest, ()))
     }
 }
 

@@ -49,22 +49,23 @@ fn read_after<'a>(
     version: Option<Version>,
 ) -> Result<Chunk<'a>, Error> {
     let number = header::version_byte(&window, signature, settings)?;
-    match version.or(Version::new(number)) {
-        Some(version) => read_as(version, signature, window, settings),
-        None => read_private(number, signature, window, settings),
-    }
+    let version = match version.or(Version::new(number)) {
+        Some(version) => version,
+        None => private_version(number, signature, window, settings)?,
+    };
+    read_as(version, signature, window, settings)
 }
 
 /// Most private builds keep the container, which is the same in both versions, so the code decides.
 /// A number below those for private use may be a future LuaJIT's, and needs the caller's word.
 #[cold]
 #[inline(never)]
-fn read_private<'a>(
+fn private_version(
     number: u8,
     signature: usize,
-    window: Window<'a>,
+    window: Window<'_>,
     settings: &Settings<'_>,
-) -> Result<Chunk<'a>, Error> {
+) -> Result<Version, Error> {
     let unreadable = header::unreadable_version(number, window.start() + signature);
     if number < header::FIRST_PRIVATE_VERSION && !settings.any_signature {
         return Err(unreadable);
@@ -75,13 +76,14 @@ fn read_private<'a>(
         _ => unreadable.with_needed_len(error.needed_len()),
     })?;
     if settings.map_unless_multiplied().is_some() || chunk.has_two_slot_frames() {
-        return Ok(chunk);
+        return Ok(Version::V2);
     }
     let misfits = |chunk: &Chunk<'_>| -> (bool, usize) {
         let misfits = chunk.functions().map(|f| f.code_under(chunk.opcodes()).misfits(u32::MAX).0);
         (chunk.numbering.is_unknown(), if chunk.numbering.is_unknown() { 0 } else { misfits.sum() })
     };
-    Ok(read(Version::V1).ok().filter(|older| misfits(older) < misfits(&chunk)).unwrap_or(chunk))
+    let is_older = read(Version::V1).is_ok_and(|older| misfits(&older) < misfits(&chunk));
+    Ok(if is_older { Version::V1 } else { Version::V2 })
 }
 
 #[inline(always)]

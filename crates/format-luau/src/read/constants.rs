@@ -1,8 +1,8 @@
 //! A function's constants.
 
 use format_core::grammar::{
-    Cursor, Mode, Quick, Step, array, byte, bytes, flag, index, list, reference, repeat, varint,
-    varint64,
+    Cursor, Mode, Quick, Step, array, byte, bytes, flag, index, list, reference, repeat,
+    tagged_indices, varint, varint64,
 };
 use format_core::parser::skim::unlikely;
 use format_core::{AnomalyKind, ConstantIndex, ErrorKind, Field, FunctionId};
@@ -36,9 +36,6 @@ pub(crate) fn constant<'a, M: Mode>(
     scope: &Scope,
     string: impl Fn(u32) -> Constant<'a>,
 ) -> Step<'a, M, Constant<'a>> {
-    if let Some((rest, number)) = scope.names.after_tag(tag::STRING, input) {
-        return Ok((rest, string(number)));
-    }
     let (rest, tag) = byte(FIELD)(input)?;
     // In order of frequency: these tests predict better than a jump through a table.
     if tag == tag::NUMBER {
@@ -189,11 +186,11 @@ pub(super) fn all<'a, M: Mode>(
 
 #[inline(never)]
 fn quickly(bytes: &[u8], start: usize, count: u32, scope: &Scope) -> Option<usize> {
-    let scope = *scope;
-    let mut all = repeat(
+    let mut all = tagged_indices(
         count,
+        (tag::STRING, scope.names),
         #[inline(always)]
-        |input| constant(input, count, &scope, |_| Constant::Nil),
+        |input| constant(input, count, scope, |_| Constant::Nil),
     );
     Some(all(Cursor::new(bytes, start, Quick)).ok()?.0.at)
 }

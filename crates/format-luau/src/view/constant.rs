@@ -1,6 +1,6 @@
 //! Constants.
 
-use format_core::grammar::{Checked, Cursor, decode};
+use format_core::grammar::{Bound, decode};
 use format_core::parser::array;
 use format_core::view::{advance, widen};
 use format_core::{Field, FunctionId, Str, counted_iterator};
@@ -85,9 +85,7 @@ impl<'a> Constants<'_, 'a> {
     /// The number of the next constant and what follows it, if it is a string with a short number.
     #[inline(always)]
     fn peek_string(&self) -> Option<(u32, &'a [u8])> {
-        let word = Cursor::new(self.rest.first_chunk::<4>()?, 0, Checked);
-        let (after, number) = Scope::any(self.dialect).names.after_tag(tag::STRING, word)?;
-        Some((number, &self.rest[after.at..]))
+        Bound::after_tag(tag::STRING, self.rest).map(|(rest, number)| (number, rest))
     }
 
     /// Takes the next constant only if it is such a string, and gives its number.

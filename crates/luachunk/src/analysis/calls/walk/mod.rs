@@ -167,5 +167,5 @@ impl<'c, 'a> Walk<'c, 'a> {
 /// Each format gets a loop of its own.
 #[inline(never)]
 fn add_constants<'a>(function: Function<'_, 'a>, all: &mut Vec<Constant<'a>>) {
-    each_format!(function, Function, |own| own.constants().for_each(|it| all.push(it.into())));
+    each_format!(function, Function, |own| all.extend(own.constants().map(Constant::from)));
 }

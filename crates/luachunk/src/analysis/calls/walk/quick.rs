@@ -3,6 +3,8 @@
 //! It gives up on anything that only the machine's own reading explains, and on dead code that
 //! could matter.
 
+use core::hint::select_unpredictable;
+
 use format_core::opcode::{Action, Follower, OpInfo};
 use format_core::semantics::{Count, Flow, Operation, Source, Span};
 
@@ -53,16 +55,26 @@ impl Walk<'_, '_> {
             while let Some(word) = words.get(pc).map(|&it| u32::from_le_bytes(it)) {
                 let row = opcodes.get(word as u8);
                 let a = word.wrapping_shr(self.a_shift) & 0xFF;
-                match row.effect.action {
+                let action = row.effect.action;
+                let is_call = matches!(action, Action::Call { .. });
+                let sets_a = matches!(
+                    action,
+                    Action::Load | Action::Get | Action::Integer | Action::Compute | Action::Import
+                );
+                let sets_none = matches!(
+                    action,
                     Action::Set
-                    | Action::List
-                    | Action::Test
-                    | Action::Branch
-                    | Action::Jump
-                    | Action::Return => {}
-                    Action::Call { .. } => scratch = scratch.min(a),
-                    Action::Load | Action::Get | Action::Integer | Action::Compute if a < 64 => {
-                        written |= 1 << a
+                        | Action::List
+                        | Action::Test
+                        | Action::Branch
+                        | Action::Jump
+                        | Action::Return
+                );
+                match action {
+                    // One arm for nearly all, since a branch on the action would be mispredicted.
+                    _ if is_call | sets_none | sets_a & (a < 64) => {
+                        written |= u64::from(sets_a) << (a % 64);
+                        scratch = scratch.min(select_unpredictable(is_call, a, NONE));
                     }
                     Action::General | Action::Concat { .. } | Action::Closure => {
                         let instruction = self.code.at(pc as u32);

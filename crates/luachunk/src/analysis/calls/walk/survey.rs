@@ -158,14 +158,16 @@ fn next_to_survey(
     layout: WordLayout<'_>,
 ) -> Option<(&'static Effect, u32)> {
     let read = |word: &Word| (&layout.opcodes.get(word[0]).effect, u32::from_le_bytes(*word));
-    if layout.format != Format::Luau {
-        *pc += words.get(*pc..)?.iter().map(read).position(|(it, word)| it.needs_survey(word))?;
-    }
     loop {
-        let (effect, word) = read(words.get(*pc)?);
-        if effect.needs_survey(word) {
-            return Some((effect, word));
+        let rest = words.get(*pc..)?;
+        let passed = rest.iter().map(read).position(|(it, word)| it.needs_survey(word))?;
+        // Looking at every word does not wait for the length of the one before. After an odd number
+        // of words that would each want an AUX word, this is one.
+        let wanting = rest[..passed].iter().rev().take_while(|word| read(word).0.words == 2);
+        let is_aux = layout.format == Format::Luau && wanting.count() % 2 == 1;
+        *pc += passed + usize::from(is_aux);
+        if !is_aux {
+            return Some(read(&rest[passed]));
         }
-        *pc += usize::from(effect.words);
     }
 }
