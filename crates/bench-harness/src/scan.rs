@@ -39,7 +39,8 @@ const EXECUTE: &str = r#""name":"os.execute""#;
 pub struct Options {
     #[command(flatten)]
     common: command::Options,
-    /// Time only these commands.
+    /// Time only these commands. `flows` reads all files as one program, which takes minutes, so it
+    /// is timed only when it is named.
     #[arg(long, value_delimiter = ',', value_name = "NAME")]
     command: Vec<String>,
 }
@@ -48,7 +49,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let luachunk = options.common.luachunk()?;
     let is_wanted = |line: &str| {
-        options.command.is_empty()
+        options.command.is_empty() && line != "flows"
             || options.command.iter().any(|name| line.split(' ').next() == Some(name))
     };
     ensure!(COMMANDS.iter().any(|(line, _)| is_wanted(line)), "no such command is timed");
