@@ -166,6 +166,7 @@ impl<'c, 'a> Walk<'c, 'a> {
 
 /// Each format gets a loop of its own.
 #[inline(never)]
+#[allow(clippy::ptr_arg)] // In a build with no format, nothing is pushed.
 fn add_constants<'a>(function: Function<'_, 'a>, all: &mut Vec<Constant<'a>>) {
     each_format!(function, Function, |own| all.extend(own.constants().map(Constant::from)));
 }
