@@ -134,7 +134,8 @@ impl Code<'_> {
         let instruction = self.instructions.at(pc).filter(|i| i.info().is_known())?;
         let exists = |meaning| match meaning {
             Meaning::Constant(index) => index.get() < self.constants,
-            Meaning::Upvalue(index) => index.get() < self.upvalues,
+            // From Lua 5.2 on, `load` gives main the globals even if it describes no upvalue.
+            Meaning::Upvalue(index) => index.get() < self.upvalues.max(1),
             Meaning::Child(index) => index.get() < self.children,
             _ => true,
         };

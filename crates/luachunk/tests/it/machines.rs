@@ -63,3 +63,15 @@ fn every_way_through_the_code_gives_what_decoding_word_by_word_does() {
         }
     }
 }
+
+#[test]
+fn main_has_the_globals_without_describing_an_upvalue() {
+    // Lua 5.3's `f(1)`, and then more junk than code. The header alone counts main's upvalue.
+    let call = [0x0040_0006_u32, 0x0000_4041, 0x0100_4024, 0x0080_0026];
+    let code = call.into_iter().chain([0xFFFF_FFC1; 20]).flat_map(u32::to_le_bytes);
+    let mut bytes = probe("53")[..34].to_vec();
+    bytes.extend([0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 24, 0, 0, 0].into_iter().chain(code));
+    bytes.extend([2, 0, 0, 0, 4, 2, b'f', 19, 1, 0, 0, 0, 0, 0, 0, 0].into_iter().chain([0; 20]));
+    let chunk = parse(&bytes).unwrap();
+    assert_eq!((chunk.variant(), chunk.main().upvalue_count()), (Variant::Stock, 0));
+}
