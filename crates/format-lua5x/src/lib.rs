@@ -48,7 +48,7 @@ pub use format_core::{
 pub use layout::Layout;
 pub use long_double::LongDouble;
 #[doc(hidden)]
-pub use read::{read, unmask, unmask_chunk};
+pub use read::{read, unmask, unmask_chunk, unread};
 #[doc(hidden)]
 pub use vendor::{VENDOR_SIGNATURES, xiaomi::is_unmasked};
 pub use version::Version;

@@ -40,7 +40,7 @@ pub use format_core::{
     Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
 #[doc(hidden)]
-pub use read::read;
+pub use read::{read, unread};
 pub use version::Version;
 pub use view::{
     Children, Chunk, Constant, Constants, Function, Functions, Lines, Locals, Table, TableArray,

@@ -43,7 +43,7 @@ pub use format_core::{
     Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
 #[doc(hidden)]
-pub use read::{detect, read};
+pub use read::{detect, read, unread};
 pub use version::Version;
 pub use view::{
     Children, Chunk, ClassMembers, ClassShape, Constant, Constants, FeedbackSlot, FeedbackSlots,

@@ -1,6 +1,6 @@
 //! Whether a function's code, as some numbering reads it, is what a compiler could have written.
 
-use crate::opcode::{Follower, Ranged, Role};
+use crate::opcode::{Action, Follower, OpInfo, Ranged, Role};
 use crate::semantics::{Flow, Operation};
 use crate::{Instruction, Instructions};
 
@@ -16,20 +16,32 @@ pub struct Code<'c> {
     pub children: u32,
 }
 
+/// For each role, the first value that is too large: among those below 256, and among the others.
+type Bounds = [[u32; 2]; Role::COUNT];
+
+impl Ranged {
+    /// Unless the operand `may_mix` registers and constants, one of the two bounds will do.
+    #[inline(always)]
+    fn is_below(&self, bounds: &Bounds, bits: u64, may_mix: bool) -> bool {
+        let value = self.raw(bits);
+        value < bounds[self.role as usize][usize::from(may_mix && value > 255)]
+    }
+}
+
 impl Code<'_> {
-    /// The first value that is too large, for each role.
     #[inline]
-    fn bounds(&self) -> [u32; Role::COUNT] {
-        let mut bounds = [u32::MAX; Role::COUNT];
-        bounds[Role::Register as usize] = self.registers;
-        bounds[Role::Base as usize] = self.registers + 1;
-        bounds[Role::Constant as usize] = self.constants;
-        bounds[Role::ConstantFrom250 as usize] = self.registers;
-        bounds[Role::ConstantFrom256 as usize] = self.registers;
-        bounds[Role::ObjectConstant as usize] = self.constants;
-        bounds[Role::NumberConstant as usize] = self.constants;
-        bounds[Role::Upvalue as usize] = self.upvalues;
-        bounds[Role::Child as usize] = self.children;
+    fn bounds(&self) -> Bounds {
+        let mut bounds = [[u32::MAX; 2]; Role::COUNT];
+        bounds[Role::Register as usize] = [self.registers; 2];
+        bounds[Role::Base as usize] = [self.registers + 1; 2];
+        bounds[Role::Constant as usize] = [self.constants; 2];
+        bounds[Role::ConstantFrom250 as usize] = [self.registers; 2];
+        bounds[Role::ConstantFrom256 as usize] =
+            [self.registers, self.constants.saturating_add(256)];
+        bounds[Role::ObjectConstant as usize] = [self.constants; 2];
+        bounds[Role::NumberConstant as usize] = [self.constants; 2];
+        bounds[Role::Upvalue as usize] = [self.upvalues; 2];
+        bounds[Role::Child as usize] = [self.children; 2];
         bounds
     }
 
@@ -40,17 +52,21 @@ impl Code<'_> {
         let (mut pc, mut misfits, mut seen) = (0, 0, 0);
         self.instructions.specialised(
             #[inline(always)]
-            |code| {
+            |code, may_mix| {
                 let end = code.words_for(most);
                 while pc < end
                     && let Some((info, bits, words)) = code.row_at(pc)
                 {
-                    let plainly_fits = info.stands_alone
+                    let is_below = |range: &Ranged, may_mix| range.is_below(&bounds, bits, may_mix);
+                    let [first, second, third] = &info.ranges;
+                    let plainly_fits = info.is_regular
                         && bits as u32 & info.unused_bits == 0
-                        && info
-                            .ranges
-                            .iter()
-                            .all(|range| range.raw(bits) < bounds[range.role as usize]);
+                        && is_below(first, false)
+                        && is_below(second, may_mix)
+                        && is_below(third, may_mix)
+                        && (!info.depends_on_its_place
+                            || self.is_plainly_in_place(code, info, bits as u32, [pc, words]));
+                    debug_assert!(!plainly_fits || self.weigh(pc, &bounds) == (true, pc + words));
                     let (fits, next) =
                         if plainly_fits { (true, pc + words) } else { self.weigh(pc, &bounds) };
                     (pc, misfits, seen) = (next, misfits + usize::from(!fits), seen + 1);
@@ -60,16 +76,33 @@ impl Code<'_> {
         (misfits, seen)
     }
 
+    /// What the rows alone can tell of [`is_in_place`](Self::is_in_place).
+    #[inline(always)]
+    fn is_plainly_in_place(
+        &self,
+        code: &Instructions<'_>,
+        info: &OpInfo,
+        word: u32,
+        [pc, words]: [u32; 2],
+    ) -> bool {
+        let effect = &info.effect;
+        if info.follower != Follower::Any {
+            return code.row_at(pc + words).is_some_and(|(next, ..)| next.serves == info.follower);
+        }
+        matches!(effect.action, Action::Jump | Action::Branch)
+            && effect.covers(word)
+            && (pc + 1).wrapping_add(effect.numbers[0].value(word)) < self.words
+    }
+
     /// Whether a compiler could have written the instruction at `pc`, and the pc after it.
     #[inline(never)]
-    fn weigh(&self, pc: u32, bounds: &[u32; Role::COUNT]) -> (bool, u32) {
+    fn weigh(&self, pc: u32, bounds: &Bounds) -> (bool, u32) {
         let Some(instruction) = self.instructions.at(pc) else { return (false, pc + 1) };
         let (info, bits) = (instruction.info(), instruction.bits());
-        let in_bounds = |operand: &Ranged| match (operand.raw(bits), operand.role) {
-            (value, role) if value < bounds[role as usize] => true,
-            (value, Role::ConstantFrom250) => value.wrapping_sub(250) < self.constants,
-            (value, Role::ConstantFrom256) => value.wrapping_sub(256) < self.constants,
-            _ => false,
+        let in_bounds = |operand: &Ranged| {
+            operand.is_below(bounds, bits, true)
+                || operand.role == Role::ConstantFrom250
+                    && operand.raw(bits).wrapping_sub(250) < self.constants
         };
         let fits = info.is_known()
             && !info.runtime_only

@@ -145,15 +145,17 @@ impl Instructions<'_> {
         !self.decoding.big_endian && !self.decoding.padded
     }
 
-    /// Runs a copy of `body` in which [`row_at`](Self::row_at) is stripped down to the dialect.
+    /// Runs a copy of `body` in which [`row_at`](Self::row_at) is stripped down to the dialect. It is
+    /// also told whether an operand may be either a register or a constant, as before Lua 5.4.
     #[inline(always)]
-    pub(crate) fn specialised(&self, mut body: impl FnMut(&Self)) {
+    pub(crate) fn specialised(&self, mut body: impl FnMut(&Self, bool)) {
         let plain_with =
             |aux| Self { decoding: Decoding { aux, ..self.as_plain().decoding }, ..*self };
         match self.decoding.aux {
-            Aux::Frequent => body(&plain_with(Aux::Frequent)),
-            _ if self.is_plain() => body(&plain_with(Aux::Rare)),
-            _ => body(self),
+            Aux::Frequent => body(&plain_with(Aux::Frequent), false),
+            _ if !self.is_plain() => body(self, true),
+            _ if self.decoding.mask > 0xFF => body(&plain_with(Aux::Rare), true),
+            _ => body(&plain_with(Aux::Rare), false),
         }
     }
 

@@ -49,6 +49,7 @@ impl Numbering {
     }
 
     /// Chooses by the code. `code(n, table)` gives function `n` of `functions`, read by `table`.
+    /// It gives nothing for `stock` if it can, which spares the caller a copy.
     ///
     /// A glance at two functions settles nearly every chunk, and main's last word says which
     /// numbering to glance at.
@@ -59,7 +60,7 @@ impl Numbering {
         functions: u32,
         main: u32,
         code: impl Fn(u32, &'static OpcodeTable) -> Code<'c>,
-    ) -> Self {
+    ) -> Option<Self> {
         // A main function often starts with a few opcodes over and over; another adds variety.
         let other = u32::from(main == 0);
         let glance = |first: &Code<'_>, table| {
@@ -68,16 +69,16 @@ impl Numbering {
         let first = code(main, stock);
         if first.ends_properly() {
             if glance(&first, stock) {
-                return Self::Stock(stock);
+                return None;
             }
         } else if let Some((table, variant)) = vendor
             && let first = code(main, table)
             && first.ends_properly()
             && glance(&first, table)
         {
-            return Self::Vendor(table, variant);
+            return Some(Self::Vendor(table, variant));
         }
-        Self::weigh(stock, vendor, functions, main, &code)
+        Some(Self::weigh(stock, vendor, functions, main, &code))
     }
 
     /// First by the code that can run, so that junk hides nothing. Then by all of it, so that a few
@@ -100,7 +101,9 @@ impl Numbering {
         let fits = |table| mostly_fits(&mut (0..functions).map(|n| code(n, table)));
         let of_vendor = |(table, variant)| Self::Vendor(table, variant);
         match (runs(stock), vendor.and_then(|vendor| Some((runs(vendor.0)?, vendor)))) {
-            (Some(length), Some((longer, vendor))) if longer > length => of_vendor(vendor),
+            (Some(stock_run), Some((vendor_run, vendor))) if vendor_run > stock_run => {
+                of_vendor(vendor)
+            }
             (Some(_), _) => Self::Stock(stock),
             (None, Some((_, vendor))) => of_vendor(vendor),
             (None, None) if fits(stock) => Self::Stock(stock),

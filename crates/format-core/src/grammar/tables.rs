@@ -173,25 +173,28 @@ combinator! {
         // A row mostly has the widths of the one before.
         let (mut high_bits, mut continued, mut length) = (HIGH_BITS >> (64 - 8 * V), 0, V + B);
         for _ in 0..count {
-            match rest.peek_word() {
-                Some(word) if M::IS_QUICK && spread(word) < bound.spread => {
-                    if word & high_bits != continued {
-                        unlikely();
-                        // In so few bytes, none is longer than the five that one may have.
-                        let ends = !word & HIGH_BITS >> (32 - 8 * V);
-                        let ends = (1..V).fold(ends, |ends, _| ends & ends.wrapping_sub(1));
-                        let last = NonZero::new(ends).ok_or(rest.truncated(1, field))?;
-                        high_bits = HIGH_BITS >> (63 - last.trailing_zeros());
-                        continued = word & high_bits;
-                        length = last.trailing_zeros() as usize / 8 + 1 + B;
-                    }
+            if let Some(word) = rest.peek_word()
+                && M::IS_QUICK
+                && spread(word) < bound.spread
+            {
+                if word & high_bits == continued {
                     rest = rest.past(length);
+                    continue;
                 }
-                _ => {
-                    unlikely();
-                    (rest, _) = row::<V, B, M>(bound, field)(rest)?;
+                // In so few bytes, none is longer than the five that one may have.
+                let ends = !word & HIGH_BITS >> (32 - 8 * V);
+                let ends = (1..V).fold(ends, |ends, _| ends & ends.wrapping_sub(1));
+                unlikely();
+                if let Some(last) = NonZero::new(ends) {
+                    high_bits = HIGH_BITS >> (63 - last.trailing_zeros());
+                    continued = word & high_bits;
+                    length = last.trailing_zeros() as usize / 8 + 1 + B;
+                    rest = rest.past(length);
+                    continue;
                 }
             }
+            unlikely();
+            (rest, _) = row::<V, B, M>(bound, field)(rest)?;
         }
         Ok((rest, ()))
     }

@@ -60,7 +60,9 @@ macro_rules! options {
             /// Reads the chunk at the start of `input`.
             #[inline]
             pub fn parse<'a>(&self, input: &'a [u8]) -> Result<Chunk<'a>, Error> {
-                read(input, &self.settings, self.version)
+                let mut chunk = unread($crate::input::Window::new(input, &self.settings));
+                read(&mut chunk, input, &self.settings, self.version)?;
+                Ok(chunk)
             }
         }
     };

@@ -1,5 +1,7 @@
 //! Where a chunk lies in its input, and how the caller wants it read.
 
+use smallvec::SmallVec;
+
 use crate::parser::{Fault, locate};
 use crate::{Error, ErrorKind, Limits, OpcodeMap, Str};
 
@@ -37,31 +39,16 @@ impl<'o> Settings<'o> {
         self.opcode_map.filter(|map| map.rest_multiplier <= 1)
     }
 
-    /// Reads a chunk whose signature is `stock`. If any signature will do, a changed one may have
-    /// another length, so `read` is given each. `size` tells the bytes that a chunk takes.
-    #[inline(always)]
-    pub fn read_past_signature<T>(
-        &self,
-        input: &[u8],
-        stock: &[u8],
-        size: fn(&T) -> usize,
-        read: impl Fn(usize) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        if self.any_signature {
-            self.read_past_any_signature(input, stock, size, read)
-        } else {
-            read(stock.len())
-        }
-    }
-
-    /// Bytes of a signature can pass for a header, so the reading that explains the most input wins.
+    /// Reads a chunk whose signature may not be `stock`. A changed one may have another length, so
+    /// `read` is given each. Bytes of a signature can pass for a header, so the reading of the
+    /// greatest `size` wins.
     #[cold]
-    fn read_past_any_signature<T>(
+    pub fn read_past_any_signature<T>(
         &self,
         input: &[u8],
         stock: &[u8],
         size: fn(&T) -> usize,
-        read: impl Fn(usize) -> Result<T, Error>,
+        read: &dyn Fn(usize) -> Result<T, Error>,
     ) -> Result<T, Error> {
         const LONGEST_SIGNATURE: usize = 16;
         let input = input.get(self.start..).unwrap_or_default();
@@ -158,4 +145,18 @@ impl<'a> Window<'a> {
 #[inline]
 pub fn expected_functions(rest: &[u8]) -> usize {
     (rest.len() / 192).clamp(1, 1024)
+}
+
+/// Adds a blank entry for the function that starts `rest`, and gives it and those before it. Filling
+/// an entry in place is much quicker than pushing a full one.
+#[inline(always)]
+pub fn add_function<'e, T: Default>(
+    entries: &'e mut SmallVec<[T; 8]>,
+    rest: &[u8],
+) -> (&'e mut T, &'e mut [T]) {
+    if entries.len() == entries.inline_size() {
+        entries.reserve_exact(expected_functions(rest));
+    }
+    entries.push(T::default());
+    entries.split_last_mut().expect("one was just pushed")
 }

@@ -68,7 +68,7 @@ impl WordFormat {
             owns_next_word: false,
             runtime_only: false,
             depends_on_its_place: jumps,
-            stands_alone: number != ABSENT && !jumps,
+            is_regular: number != ABSENT,
             returns: false,
             ranges: [Ranged::of(slots[0]), Ranged::of(slots[1]), Ranged::of(slots[2])],
             format: self,
@@ -107,8 +107,8 @@ pub struct OpInfo {
     pub runtime_only: bool,
     /// It jumps, or needs a certain instruction after it.
     pub(crate) depends_on_its_place: bool,
-    /// Compilers write it, and its operands alone say whether it is sound.
-    pub(crate) stands_alone: bool,
+    /// Compilers write it, and it always takes the same number of words.
+    pub(crate) is_regular: bool,
     /// A promise that it leaves the function, which saves asking for its operation.
     pub returns: bool,
     pub(crate) ranges: [Ranged; 3],
@@ -154,13 +154,14 @@ impl OpInfo {
     /// The opcode always has an AUX word.
     pub const fn with_aux(self) -> Self {
         let effect = Effect::general(self.operands(), 2);
-        Self { stands_alone: self.stands_alone, effect, ..self.with_data_if(Bits::NONE, 0) }
+        Self { is_regular: self.is_regular, effect, ..self.with_data_if(Bits::NONE, 0) }
     }
 
     /// A data word follows when `field` holds `value`.
     pub const fn with_data_if(self, field: Bits, value: u32) -> Self {
         Self {
             owns_next_word: true,
+            is_regular: false,
             follower: self.follower,
             depends_on_its_place: self.depends_on_its_place,
             ..self.with_extra_arg_if(field, value)
@@ -179,7 +180,7 @@ impl OpInfo {
     }
 
     pub const fn followed_by(self, follower: Follower) -> Self {
-        Self { follower, depends_on_its_place: true, stands_alone: false, ..self }
+        Self { follower, depends_on_its_place: true, ..self }
     }
 
     pub const fn with_captures(self) -> Self {
@@ -220,7 +221,7 @@ impl OpInfo {
     }
 
     pub const fn only_at_runtime(self) -> Self {
-        Self { runtime_only: true, stands_alone: false, ..self }
+        Self { runtime_only: true, is_regular: false, ..self }
     }
 
     pub const fn since(self, version: u8) -> Self {

@@ -105,10 +105,12 @@ impl<'e, 'a, const COPY: u8> Cursor<'_, 'e, 'a, COPY> {
 
     #[inline(always)]
     pub(super) fn count(&mut self, field: Field) -> Step<u32> {
-        let Some((count, width)) = self.usual_int() else {
-            return self.slowly(|reader, input| reader.count(input, field));
+        // Merging two results would pack the count into one, which costs two shifts.
+        let count;
+        (count, self.at) = match self.usual_int() {
+            Some((count, width)) => (count, self.at + width),
+            None => (self.slowly(|reader, input| reader.count(input, field))?, self.at),
         };
-        self.at += width;
         Ok(count)
     }
 

@@ -3,6 +3,7 @@
 //! A tight loop takes entries while they are usual, and the [`Reader`] takes each one that is not.
 
 use format_core::input::{Window, expected_functions};
+use format_core::parser::skim::opaque;
 use format_core::parser::{Failure, fault};
 use format_core::{AnomalyKind, ErrorKind, Field};
 use smallvec::SmallVec;
@@ -142,11 +143,11 @@ fn run<const FORM: usize, const KIND: usize>(
     mut at: usize,
     mut left: u32,
 ) -> (usize, u32) {
-    let (form, bytes, layout) = (Form::ALL[FORM], entries.window.bytes, entries.reader.layout);
-    let slots = if form == Form::Lua55 { &mut entries.slots[..] } else { &mut [] };
+    let table = Usual::<KIND>::new(Form::ALL[FORM], entries);
+    let slots = if table.form == Form::Lua55 { &mut entries.slots[..] } else { &mut [] };
     let mut saved = entries.saved;
-    while form != Form::Other
-        && let Some((next, string)) = entry(KIND, form, layout, bytes, at, saved)
+    while table.form != Form::Other
+        && let Some((next, string)) = table.entry(at, saved)
     {
         if let Some(Seen::Saved { position, is_new }) = string {
             // The position is stored before it is known to count.
@@ -158,7 +159,7 @@ fn run<const FORM: usize, const KIND: usize>(
             break;
         }
     }
-    if form == Form::Lua55 {
+    if table.form == Form::Lua55 {
         entries.saved = saved;
     }
     (at, left)
@@ -169,13 +170,13 @@ fn unmask<const KIND: usize>(
     mut at: usize,
     mut left: u32,
 ) -> (usize, u32) {
-    let (bytes, layout) = (entries.window.bytes, entries.reader.layout);
+    let table = Usual::<KIND>::new(Form::Little4, entries);
     let Some(readable) = entries.readable.as_deref_mut() else { return (at, left) };
     while left > 0
-        && let Some((next, string)) = entry(KIND, Form::Little4, layout, bytes, at, 0)
+        && let Some((next, string)) = table.entry(at, 0)
     {
         if let Some(Seen::Text { start, length }) = string {
-            xiaomi::unmask_string(bytes, readable, start, length + 1);
+            xiaomi::unmask_string(table.bytes, readable, start, length + 1);
         }
         (at, left) = (next, left - 1);
     }
@@ -196,45 +197,72 @@ enum Seen {
     },
 }
 
-/// Where the entry at `at` ends, if it is usual.
-#[inline(always)]
-fn entry(
-    kind: usize,
+/// A table whose entries are read while they are usual.
+struct Usual<'e, const KIND: usize> {
     form: Form,
-    layout: &Layout,
-    bytes: &[u8],
-    at: usize,
-    saved: usize,
-) -> Option<(usize, Option<Seen>)> {
-    let (next, seen) = match kind {
-        CONSTANTS => {
-            let [tag, value @ ..] = peek::<9>(bytes, at)?;
-            let has_long_tag = !matches!(form, Form::Little4 | Form::Little8 | Form::Big4);
-            if (if has_long_tag { tag & !16 } else { *tag }) == layout.build.tags.string {
-                string(form, value, at + 1, saved)?
-            } else {
-                (at + 1 + value_width(form, layout, *tag, value)?, None)
-            }
-        }
-        LOCALS => {
-            let (range, seen) = string(form, peek(bytes, at)?, at, saved)?;
-            return Some((range + form.two_ints(peek(bytes, range)?)?.1, seen));
-        }
-        _ => string(form, peek(bytes, at)?, at, saved)?,
-    };
-    (next <= bytes.len()).then_some((next, seen))
+    layout: &'e Layout,
+    bytes: &'e [u8],
+    /// From an entry's start to the end of its string, less the string's stored size.
+    step: usize,
 }
 
-#[inline(always)]
-fn string(form: Form, size: &[u8; 8], at: usize, saved: usize) -> Option<(usize, Option<Seen>)> {
-    if form != Form::Lua55 {
-        let (start, length, end) = form.string(size)?;
-        return Some((at + end, Some(Seen::Text { start: at + start, length })));
+impl<'e, const KIND: usize> Usual<'e, KIND> {
+    const TAG: usize = (KIND == CONSTANTS) as usize;
+
+    #[inline(always)]
+    fn new<'a: 'e>(form: Form, entries: &Entries<'e, 'a>) -> Self {
+        let (excess, width, terminator) = form.string_parts();
+        let step = opaque((Self::TAG + width + terminator).wrapping_sub(excess));
+        Self { form, layout: entries.reader.layout, bytes: entries.window.bytes, step }
     }
-    let (length, is_reference, _) = string_or_reference(size, saved)?;
-    let is_overlong = u64::from_le_bytes(*size) as u16 == 0x8000;
-    (!is_overlong)
-        .then_some((at + length, Some(Seen::Saved { position: at, is_new: !is_reference })))
+
+    /// Where the entry at `at` ends.
+    #[inline(always)]
+    fn entry(&self, at: usize, saved: usize) -> Option<(usize, Option<Seen>)> {
+        let Self { form, layout, bytes, .. } = *self;
+        let (next, seen) = match KIND {
+            CONSTANTS => {
+                let [tag, value @ ..] = peek::<9>(bytes, at)?;
+                let has_long_tag = !matches!(form, Form::Little4 | Form::Little8 | Form::Big4);
+                if (if has_long_tag { tag & !16 } else { *tag }) == layout.build.tags.string {
+                    self.string(value, at, saved)?
+                } else {
+                    (at + 1 + value_width(form, layout, *tag, value)?, None)
+                }
+            }
+            LOCALS => {
+                let (range, seen) = self.string(peek(bytes, at)?, at, saved)?;
+                return Some((range + form.two_ints(peek(bytes, range)?)?.1, seen));
+            }
+            // A name is the last thing in a chunk.
+            _ => {
+                self.string(&peek(bytes, at).copied().or_else(|| padded(bytes, at))?, at, saved)?
+            }
+        };
+        (next <= bytes.len()).then_some((next, seen))
+    }
+
+    /// The string of the entry at `at`, which starts with `size`.
+    #[inline(always)]
+    fn string(&self, size: &[u8; 8], at: usize, saved: usize) -> Option<(usize, Option<Seen>)> {
+        let (base, position) = (at.wrapping_add(self.step), at + Self::TAG);
+        if self.form != Form::Lua55 {
+            let (start, length, _) = self.form.string(size)?;
+            let end = base.wrapping_add(self.form.string_size(size)?);
+            return Some((end, Some(Seen::Text { start: position + start, length })));
+        }
+        let (length, is_reference, _) = string_or_reference(size, saved)?;
+        let is_overlong = u64::from_le_bytes(*size) as u16 == 0x8000;
+        let seen = Seen::Saved { position, is_new: !is_reference };
+        (!is_overlong).then_some((base + (length - 1), Some(seen)))
+    }
+}
+
+/// The fewer than eight bytes from `at` on, and then zeros.
+#[inline(always)]
+fn padded(bytes: &[u8], at: usize) -> Option<[u8; 8]> {
+    let (last, left) = (u64::from_le_bytes(*bytes.last_chunk()?), bytes.len().checked_sub(at)?);
+    Some(last.checked_shr(64 - 8 * left as u32)?.to_le_bytes())
 }
 
 /// The bytes after the tag of a constant that is no string.

@@ -21,14 +21,16 @@ pub(crate) const CHECK_BYTES: [u8; 6] = *b"\x19\x93\r\n\x1a\n";
 /// The widths of Lua 5.0's opcode and of its A, B and C fields.
 pub(crate) const FIELD_BITS_50: [u8; 4] = [6, 8, 9, 9];
 
-/// Reads the header after a signature of `signature` bytes, and gives the length of both.
+/// Fills `layout` from the header after a signature of `signature` bytes, and gives the length of
+/// both. A layout that was returned would be copied while its bytes are still on their way to memory.
 #[inline(never)]
 pub(super) fn read(
     window: &Window<'_>,
     settings: &Settings<'_>,
     signature: usize,
     named: Option<Version>,
-) -> Result<(u32, Layout), Error> {
+    layout: &mut Layout,
+) -> Result<u32, Error> {
     let located = |failure| window.error(failure, &settings.limits);
     let strict = !settings.any_signature;
     let (at_version, _) =
@@ -37,23 +39,24 @@ pub(super) fn read(
     let Some(version) = named.or(Version::new(number)) else {
         return Err(unknown_version(number, input, window.origin.offset(at_version)));
     };
-    let (body, layout) = layout(input, version, strict).map_err(located)?;
-    Ok((window.position(body), layout))
+    let (body, ()) = any_layout(input, version, strict, layout).map_err(located)?;
+    Ok(window.position(body))
 }
 
 /// The same after Xiaomi's signature.
 pub(super) fn read_xiaomi(
     window: &Window<'_>,
     settings: &Settings<'_>,
-) -> Result<(u32, Layout), Error> {
+    layout: &mut Layout,
+) -> Result<u32, Error> {
     let unknown = || Error::new(ErrorKind::Xiaomi, Field::Layout, window.start());
-    match read(window, settings, xiaomi::SIGNATURE.len(), None) {
-        Ok((length, declared)) => Ok((length, xiaomi::layout(declared).ok_or_else(unknown)?)),
-        Err(error) if matches!(error.kind(), ErrorKind::Truncated | ErrorKind::TooLarge) => {
-            Err(error)
-        }
-        Err(_) => Err(unknown()),
-    }
+    let length =
+        read(window, settings, xiaomi::SIGNATURE.len(), None, layout).map_err(|error| {
+            let is_cut = matches!(error.kind(), ErrorKind::Truncated | ErrorKind::TooLarge);
+            if is_cut { error } else { unknown() }
+        })?;
+    *layout = xiaomi::layout(*layout).ok_or_else(unknown)?;
+    Ok(length)
 }
 
 /// The place and value of Lua 5.0's byte-order flag, if that is neither 0 nor 1.
@@ -79,25 +82,36 @@ fn unknown_version(number: u8, rest: &[u8], offset: usize) -> Error {
 }
 
 #[inline]
-fn layout(input: &[u8], version: Version, strict: bool) -> Parsed<'_, Layout> {
-    let stock = Layout::common(version);
+fn any_layout<'a>(
+    input: &'a [u8],
+    version: Version,
+    strict: bool,
+    layout: &mut Layout,
+) -> Parsed<'a, ()> {
+    *layout = Layout::common(version);
     if version == Version::Lua50 {
-        return layout_50(input, stock);
+        return layout_50(input, layout);
     }
     let (input, ()) = format_byte(input, version, strict)?;
     if version <= Version::Lua52 {
-        let (input, layout) = layout_51(input, stock)?;
-        let tail = if version == Version::Lua52 { check_bytes(input, strict)?.0 } else { input };
-        return Ok((tail, layout));
+        let (input, ()) = layout_51(input, layout)?;
+        return if version == Version::Lua52 {
+            check_bytes(input, strict)
+        } else {
+            Ok((input, ()))
+        };
     }
     let (input, ()) = check_bytes(input, strict)?;
-    match version {
-        Version::Lua53 => layout_53(input, stock).or_else(|failure| {
-            layout_53(input, xlua::layout(stock))
+    if version == Version::Lua55 {
+        return layout_55(input, layout);
+    }
+    match layout_53(input, layout) {
+        Err(failure) if version == Version::Lua53 => {
+            *layout = xlua::layout(Layout::common(version));
+            layout_53(input, layout)
                 .map_err(|other| if is_truncation(&other) { other } else { failure })
-        }),
-        Version::Lua54 => layout_53(input, stock),
-        _ => layout_55(input, stock),
+        }
+        result => result,
     }
 }
 
@@ -113,6 +127,7 @@ fn format_byte(input: &[u8], version: Version, strict: bool) -> Parsed<'_, ()> {
     Err(fault(input, kind, Field::FormatByte))
 }
 
+#[inline]
 fn check_bytes(input: &[u8], strict: bool) -> Parsed<'_, ()> {
     let (rest, found) = array(Field::CheckBytes)(input)?;
     let kind = match found {
@@ -145,45 +160,52 @@ fn one_of<'a>(input: &'a [u8], allowed: &[u8]) -> Parsed<'a, u8> {
 
 /// The byte order and the three widths with which Lua 5.0 to 5.2 begin.
 #[inline]
-fn machine(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
-    let (input, little) = if stock.version == Version::Lua50 {
+fn machine<'a>(mut input: &'a [u8], layout: &mut Layout) -> Parsed<'a, ()> {
+    let little;
+    (input, little) = if layout.version == Version::Lua50 {
         byte(Field::Layout)(input)
     } else {
         one_of(input, &[0, 1])
     }?;
-    let (input, int) = one_of(input, INTEGER_WIDTHS)?;
-    let (input, size_t) = one_of(input, INTEGER_WIDTHS)?;
-    let (input, instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
-    let order = if little == 1 { ByteOrder::Little } else { ByteOrder::Big };
-    Ok((input, Layout { order, int, size_t, instruction, ..stock }))
+    layout.order = if little == 1 { ByteOrder::Little } else { ByteOrder::Big };
+    (input, layout.int) = one_of(input, INTEGER_WIDTHS)?;
+    (input, layout.size_t) = one_of(input, INTEGER_WIDTHS)?;
+    (input, layout.instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
+    Ok((input, ()))
 }
 
-fn layout_50(at_order: &[u8], stock: Layout) -> Parsed<'_, Layout> {
-    let (mut input, layout) = machine(at_order, stock)?;
+#[cold]
+fn layout_50<'a>(at_order: &'a [u8], layout: &mut Layout) -> Parsed<'a, ()> {
+    let (mut input, ()) = machine(at_order, layout)?;
     for bits in FIELD_BITS_50 {
         (input, _) = one_of(input, &[bits])?;
     }
-    let (input, number) = one_of(input, NUMBER_WIDTHS)?;
+    (input, layout.number) = one_of(input, NUMBER_WIDTHS)?;
     // Like the reference, this compares only the whole part of π × 10⁷.
-    let sample = |order| {
-        let layout = Layout { number, order, ..layout };
-        sample_number(input, layout, 31_415_926.0, |found| found as i64 as f64)
+    let sample = |layout: &mut _| {
+        any_sample_number(input, layout, 31_415_926.0, |found| found as i64 as f64)
     };
     // A machine swaps bytes unless the flag is its own, so a flag above 1 may mean either order.
-    match sample(layout.order) {
-        Err(_) if at_order[0] > 1 => sample(ByteOrder::Little),
+    match sample(layout) {
+        Err(_) if at_order[0] > 1 => {
+            layout.order = ByteOrder::Little;
+            sample(layout)
+        }
         result => result,
     }
 }
 
 #[inline]
-fn layout_51(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
-    let (at_number, layout) = machine(input, stock)?;
+fn layout_51<'a>(input: &'a [u8], layout: &mut Layout) -> Parsed<'a, ()> {
+    let (at_number, ()) = machine(input, layout)?;
     let (input, number) = one_of(at_number, NUMBER_WIDTHS)?;
     // LNUM keeps the width of its integers where stock Lua says whether numbers are integral.
-    let kinds: &[u8] = if stock.version == Version::Lua51 { &[0, 1, 2, 4, 8] } else { &[0, 1] };
-    let (input, kind) = one_of(input, kinds)?;
-    let numbers = match (kind, number) {
+    let (input, kind) = match layout.version {
+        Version::Lua51 => one_of(input, &[0, 1, 2, 4, 8]),
+        _ => one_of(input, &[0, 1]),
+    }?;
+    layout.number = number;
+    layout.numbers = match (kind, number) {
         (1, ..=8) => Numbers::Integral,
         (1, _) | (_, 2) => {
             return Err(fault(at_number, ErrorKind::UnsupportedLayout, Field::Layout));
@@ -194,13 +216,15 @@ fn layout_51(input: &[u8], stock: Layout) -> Parsed<'_, Layout> {
         }
         _ => Numbers::LongDouble(Encoding::Unknown),
     };
-    let layout = Layout { number, numbers, ..layout };
-    Ok((input, if kind > 1 { lnum::layout(layout, kind) } else { layout }))
+    if kind > 1 {
+        *layout = lnum::layout(*layout, kind);
+    }
+    Ok((input, ()))
 }
 
 /// Lua 5.3 and its two reductions: xLua gives no `size_t`, and Lua 5.4 no `int` either.
 #[inline]
-fn layout_53(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
+fn layout_53<'a>(mut input: &'a [u8], layout: &mut Layout) -> Parsed<'a, ()> {
     if layout.version == Version::Lua53 {
         (input, layout.int) = one_of(input, INTEGER_WIDTHS)?;
         if layout.has_size_t() {
@@ -211,11 +235,11 @@ fn layout_53(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
     (input, layout.integer) = one_of(input, INTEGER_WIDTHS)?;
     (input, layout.number) = one_of(input, NUMBER_WIDTHS)?;
     (input, layout.order) = sample_integer(input, layout.integer, 0x5678, None)?;
-    sample_number(input, layout, 370.5, |found| found)
+    sample_number(input, layout, 370.5)
 }
 
 #[inline]
-fn layout_55(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
+fn layout_55<'a>(mut input: &'a [u8], layout: &mut Layout) -> Parsed<'a, ()> {
     (input, layout.int) = one_of(input, INTEGER_WIDTHS)?;
     (input, layout.order) = sample_integer(input, layout.int, -0x5678, None)?;
     (input, layout.instruction) = one_of(input, INSTRUCTION_WIDTHS)?;
@@ -223,7 +247,7 @@ fn layout_55(mut input: &[u8], mut layout: Layout) -> Parsed<'_, Layout> {
     (input, layout.integer) = one_of(input, INTEGER_WIDTHS)?;
     (input, _) = sample_integer(input, layout.integer, -0x5678, Some(layout.order))?;
     (input, layout.number) = one_of(input, NUMBER_WIDTHS)?;
-    sample_number(input, layout, -370.5, |found| found)
+    sample_number(input, layout, -370.5)
 }
 
 /// Finds the byte order in which the next `width` bytes are `expected`.
@@ -243,13 +267,28 @@ fn sample_integer(
     Err(fault(input, ErrorKind::InvalidValue, Field::Layout))
 }
 
-/// Finds the encoding in which the next number, after `round`, is `expected`.
-fn sample_number(
-    input: &[u8],
-    layout: Layout,
+/// Finds the encoding in which the next number is `expected`.
+#[inline]
+fn sample_number<'a>(input: &'a [u8], layout: &mut Layout, expected: f64) -> Parsed<'a, ()> {
+    let little_float = match layout.number {
+        8 => input.strip_prefix(&expected.to_le_bytes()),
+        4 => input.strip_prefix(&(expected as f32).to_le_bytes()),
+        _ => None,
+    };
+    match little_float {
+        Some(rest) if layout.order == ByteOrder::Little => Ok((rest, ())),
+        _ => any_sample_number(input, layout, expected, |found| found),
+    }
+}
+
+/// The same in any encoding, and after `round`.
+#[inline(never)]
+fn any_sample_number<'a>(
+    input: &'a [u8],
+    layout: &mut Layout,
     expected: f64,
     round: fn(f64) -> f64,
-) -> Parsed<'_, Layout> {
+) -> Parsed<'a, ()> {
     use Numbers::{Float, Integral, LongDouble};
     let candidates: &[Numbers] = match layout.number {
         2 => &[Integral],
@@ -258,8 +297,8 @@ fn sample_number(
         _ => &[Encoding::Extended, Encoding::Quadruple, Encoding::DoubleDouble].map(LongDouble),
     };
     for &numbers in candidates {
-        let layout = Layout { numbers, ..layout };
-        let (rest, found) = values::number(input, &layout, Field::Layout)?;
+        layout.numbers = numbers;
+        let (rest, found) = values::number(input, layout, Field::Layout)?;
         let matches = match found {
             Constant::Float(found) => round(found) == expected,
             Constant::Integer(found) => found == expected as i64,
@@ -267,7 +306,7 @@ fn sample_number(
             _ => false,
         };
         if matches {
-            return Ok((rest, layout));
+            return Ok((rest, ()));
         }
     }
     Err(fault(input, ErrorKind::InvalidValue, Field::Layout))

@@ -20,20 +20,9 @@ use self::usual::Usual;
 use crate::vendor::{self, xiaomi};
 use crate::{Chunk, Layout, Version};
 
-/// Reads the chunk at `settings.start`, as `version` if one is given.
-#[inline(always)]
-pub fn read<'a>(
-    input: &'a [u8],
-    settings: &Settings<'_>,
-    version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    let mut chunk = unread(Window::new(input, settings));
-    read_into(&mut chunk, input, settings, version)?;
-    Ok(chunk)
-}
-
+/// Fills an [`unread`] chunk from `settings.start`, as `version` if one is given.
 #[inline(never)]
-fn read_into<'a>(
+pub fn read<'a>(
     chunk: &mut Chunk<'a>,
     input: &'a [u8],
     settings: &Settings<'_>,
@@ -64,11 +53,11 @@ fn read_past_any_signature<'a>(
     version: Option<Version>,
 ) -> Result<(), Error> {
     let window = chunk.window;
-    let read: &dyn Fn(_) -> _ = &|signature| {
+    let read = |signature| {
         let mut chunk = unread(window);
         read_past(signature, &mut chunk, settings, version).map(|()| chunk)
     };
-    *chunk = settings.read_past_signature(input, SIGNATURE, |it| it.bytes().len(), read)?;
+    *chunk = settings.read_past_any_signature(input, SIGNATURE, |it| it.bytes().len(), &read)?;
     Ok(())
 }
 
@@ -80,7 +69,7 @@ fn read_past(
     version: Option<Version>,
 ) -> Result<(), Error> {
     let window = chunk.window;
-    (chunk.header_len, chunk.layout) = header::read(&window, settings, signature, version)?;
+    chunk.header_len = header::read(&window, settings, signature, version, &mut chunk.layout)?;
     match fill(chunk, settings) {
         Ok(()) if !chunk.numbering.is_unknown() => Ok(()),
         result => try_other_layouts(chunk, result, window, settings),
@@ -88,7 +77,7 @@ fn read_past(
 }
 
 fn read_xiaomi(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
-    (chunk.header_len, chunk.layout) = header::read_xiaomi(&chunk.window, settings)?;
+    chunk.header_len = header::read_xiaomi(&chunk.window, settings, &mut chunk.layout)?;
     fill(chunk, settings)
 }
 
@@ -124,7 +113,7 @@ fn try_other_layouts<'a>(
 
 /// A chunk for the pass to fill in place: its index is too large to move about.
 #[inline(always)]
-fn unread(window: Window<'_>) -> Chunk<'_> {
+pub fn unread(window: Window<'_>) -> Chunk<'_> {
     const ANY: Layout = Layout::common(Version::Lua51);
     Chunk {
         window,
@@ -146,15 +135,17 @@ fn fill(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
         let offset = chunk.offset() + at;
         chunk.anomalies.note(AnomalyKind::UnusualValue, Field::Layout, offset, flag.into());
     }
-    chunk.numbering = match settings.map_unless_multiplied() {
-        Some(map) => Numbering::custom(chunk.version().opcodes(), map, chunk.offset())?,
-        None => {
-            let (own, other) =
-                (vendor::opcodes(&chunk.layout), vendor::other_opcodes(&chunk.layout));
-            let count = chunk.index.functions.len() as u32;
-            Numbering::detect(own, other, count, 0, |id, table| chunk.view(id).code_under(table))
-        }
-    };
+    if let Some(map) = settings.map_unless_multiplied() {
+        chunk.numbering = Numbering::custom(chunk.version().opcodes(), map, chunk.offset())?;
+        return Ok(());
+    }
+    let (own, other) = (vendor::opcodes(&chunk.layout), vendor::other_opcodes(&chunk.layout));
+    chunk.numbering = Numbering::Stock(own);
+    let (count, code) =
+        (chunk.index.functions.len() as u32, |id, table| chunk.view(id).code_under(table));
+    if let Some(numbering) = Numbering::detect(own, other, count, 0, code) {
+        chunk.numbering = numbering;
+    }
     Ok(())
 }
 
@@ -164,7 +155,7 @@ pub fn unmask(input: &[u8], settings: &Settings<'_>) -> Option<Vec<u8>> {
     let window = Some(Window::new(input, settings));
     let window = window.filter(|window| window.bytes.starts_with(xiaomi::SIGNATURE))?;
     let mut chunk = unread(window);
-    (chunk.header_len, chunk.layout) = header::read_xiaomi(&window, settings).ok()?;
+    chunk.header_len = header::read_xiaomi(&window, settings, &mut chunk.layout).ok()?;
     let mut copy = input.to_vec();
     let readable = &mut copy[window.start()..];
     functions::read(&mut chunk, &settings.limits, Some(readable)).ok()?;

@@ -93,26 +93,39 @@ impl Form {
         Some(([first, second], width + more))
     }
 
-    /// The size that starts `bytes`, its width, and that of a terminator. It is not for Lua 5.5.
+    /// What a string's stored size is above its length, the width of that size, and that of a
+    /// terminator.
     #[inline(always)]
-    pub(crate) fn size(self, bytes: &[u8; 8]) -> Option<(u64, usize, usize)> {
-        let word = u64::from_le_bytes(*bytes);
-        Some(match self {
-            Self::Little4 => ((word as u32).into(), 4, 1),
-            Self::Little8 => (word, 8, 1),
-            Self::Big4 => ((word as u32).swap_bytes().into(), 4, 1),
-            Self::Little53 | Self::Big53 => (bytes[0].into(), 1, 0),
-            Self::Lua54 => (u64::from(bytes[0]).wrapping_sub(0x80), 1, 0),
+    pub(crate) const fn string_parts(self) -> (usize, usize, usize) {
+        match self {
+            Self::Little4 | Self::Big4 => (1, 4, 1),
+            Self::Little8 => (1, 8, 1),
+            Self::Lua54 => (0x81, 1, 0),
+            Self::Lua55 => (1, 1, 1),
+            _ => (1, 1, 0),
+        }
+    }
+
+    /// The stored size of the short string that starts `bytes`.
+    #[inline(always)]
+    pub(crate) fn string_size(self, bytes: &[u8; 8]) -> Option<usize> {
+        let (word, (excess, width, _)) = (u64::from_le_bytes(*bytes), self.string_parts());
+        let size = match self {
+            Self::Little4 => (word as u32).into(),
+            Self::Little8 => word,
+            Self::Big4 => (word as u32).swap_bytes().into(),
+            Self::Little53 | Self::Big53 | Self::Lua54 => bytes[0].into(),
             Self::Lua55 | Self::Other => return None,
-        })
+        };
+        let too_long = if width == 1 { 0xFE } else { 0xFFFF };
+        (size.wrapping_sub(excess as u64) < too_long).then_some(size as usize)
     }
 
     /// Of the string that starts `bytes`: where its text starts, its length, and where it ends.
     #[inline(always)]
     pub(crate) fn string(self, bytes: &[u8; 8]) -> Option<(usize, usize, usize)> {
-        let (size, width, terminator) = self.size(bytes)?;
-        let too_long = if width == 1 { 0xFE } else { 0xFFFF };
-        let length = Some(size.wrapping_sub(1)).filter(|&length| length < too_long)? as usize;
+        let (excess, width, terminator) = self.string_parts();
+        let length = self.string_size(bytes)? - excess;
         Some((width, length, width + length + terminator))
     }
 }

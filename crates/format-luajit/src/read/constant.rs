@@ -160,7 +160,11 @@ pub(crate) fn value<M: Mode>(input: Cursor<'_, M>, tags: StringTags) -> Step<'_,
 fn key<M: Mode>(input: Cursor<'_, M>, tags: StringTags) -> Step<'_, M, ()> {
     match value(input, tags)? {
         (_, Value::Nil) => Err(input.fault(ErrorKind::InvalidValue, Field::Table)),
-        (_, Value::Float(key)) if key.is_nan() => {
+        // A quick run doubts infinities too, and so need not decode the low half.
+        (_, Value::Float(key)) if M::IS_QUICK && !(key.to_bits() >> 52) as u16 & 0x7FF == 0 => {
+            Err(input.fault(ErrorKind::InvalidValue, Field::Table))
+        }
+        (_, Value::Float(key)) if !M::IS_QUICK && key.is_nan() => {
             Err(input.fault(ErrorKind::InvalidValue, Field::Table))
         }
         (rest, _) => Ok((rest, ())),

@@ -22,6 +22,10 @@ pub(crate) struct Header<'a> {
 }
 
 impl Header<'_> {
+    /// It stands in until the real one is read.
+    pub(super) const ANY: Self =
+        Self { version: Version::V2, flags: 0, signature_len: 0, name: None };
+
     pub(crate) const BIG_ENDIAN: u8 = 1;
     pub(crate) const STRIPPED: u8 = 2;
     pub(crate) const FFI: u8 = 4;

@@ -3,7 +3,7 @@
 use core::cell::RefCell;
 
 use format_core::grammar::{Cursor, Exact, Quick, uneven_varint};
-use format_core::input::{AnomalyLog, Window, expected_functions};
+use format_core::input::{AnomalyLog, Window, add_function};
 use format_core::parser::{Failure, Parsed, fault};
 use format_core::{ErrorKind, Field, Limits};
 use smallvec::SmallVec;
@@ -12,23 +12,14 @@ use super::entry::Entry;
 use super::function::function;
 use super::header::Header;
 
-const INLINE: usize = 8;
-
 /// All that is kept of a checked chunk.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Index {
     /// In file order: each function after all that it encloses, and so the main function last.
-    pub(crate) entries: SmallVec<[Entry; INLINE]>,
+    pub(crate) entries: SmallVec<[Entry; 8]>,
 }
 
 impl Index {
-    /// Empty slots for `fill`. Filling slots is much quicker than pushing entries one by one.
-    #[inline(always)]
-    pub(super) fn blank(limits: &Limits) -> Self {
-        let allowed = INLINE.min(limits.max_functions() as usize);
-        Self { entries: SmallVec::from_buf_and_len([Entry::default(); INLINE], allowed) }
-    }
-
     /// Checks and indexes functions up to the zero that ends the chunk.
     #[inline]
     pub(super) fn fill<'a>(
@@ -55,7 +46,6 @@ impl Index {
         log: &RefCell<AnomalyLog>,
     ) -> Parsed<'a, ()> {
         let mut start = Cursor::new(window.bytes, window.position(input) as usize, Quick);
-        let (mut slots, mut count): (&mut [Entry], usize) = (&mut self.entries, 0);
         loop {
             let refuse = |kind, field| Err(fault(window.from(start.position()), kind, field));
             let (body, size) = match uneven_varint(Field::FunctionSize)(start) {
@@ -63,20 +53,16 @@ impl Index {
                 Err(_) => exact_size(window, start.at, log)?,
             };
             if size == 0 {
-                self.entries.truncate(count);
                 // The last function must enclose all the others.
                 return match self.entries.last() {
                     Some(main) if main.first_descendant == 0 => Ok((window.from(body as u32), ())),
                     _ => refuse(ErrorKind::InvalidValue, Field::Functions),
                 };
             }
-            if count >= slots.len() {
-                slots = self.add_slots(start.rest(), limits);
-            }
-            let Some((earlier, [entry, ..])) = slots.split_at_mut_checked(count) else {
+            if self.entries.len() >= limits.max_functions() as usize {
                 return refuse(ErrorKind::TooManyFunctions, Field::Functions);
-            };
-            count += 1;
+            }
+            let (entry, earlier) = add_function(&mut self.entries, start.rest());
 
             let end = body.saturating_add(size as usize);
             if function([start, start.moved_to(body)], end, DEBUG, entry).is_err() {
@@ -99,18 +85,6 @@ impl Index {
             }
             start = start.moved_to(end);
         }
-    }
-
-    #[inline(never)]
-    fn add_slots(&mut self, rest: &[u8], limits: &Limits) -> &mut [Entry] {
-        const STEP: usize = 16;
-        let entries = &mut self.entries;
-        if entries.len() == INLINE {
-            entries.reserve_exact(expected_functions(rest).max(STEP));
-        }
-        let allowed = limits.max_functions() as usize - entries.len();
-        entries.extend_from_slice(&[Entry::default(); STEP][..STEP.min(allowed)]);
-        entries
     }
 }
 

@@ -21,39 +21,62 @@ pub(crate) use index::Index;
 
 use crate::{Chunk, SIGNATURE, Version, opcode};
 
-/// Reads the chunk at `settings.start`, as `version` if one is given.
+/// A chunk for the pass to fill in place: its index is too large to move about.
 #[inline(always)]
+pub fn unread(window: Window<'_>) -> Chunk<'_> {
+    Chunk {
+        window,
+        header: Header::ANY,
+        index: Index::default(),
+        numbering: Numbering::Stock(stock_opcodes(&Header::ANY)),
+        anomalies: Default::default(),
+    }
+}
+
+/// Fills an [`unread`] chunk from `settings.start`, as `version` if one is given.
+#[inline(never)]
 pub fn read<'a>(
+    chunk: &mut Chunk<'a>,
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    let window = Window::new(input, settings);
-    if !settings.any_signature {
-        header::check_signature(&window, settings)?;
+) -> Result<(), Error> {
+    if settings.any_signature {
+        return read_past_any_signature(chunk, input, settings, version);
     }
-    settings.read_past_signature(
-        input,
-        SIGNATURE,
-        |chunk: &Chunk<'_>| chunk.bytes().len(),
-        #[inline(always)]
-        |signature| read_after(signature, window, settings, version),
-    )
+    header::check_signature(&chunk.window, settings)?;
+    read_past(SIGNATURE.len(), chunk, settings, version)
+}
+
+#[cold]
+fn read_past_any_signature<'a>(
+    chunk: &mut Chunk<'a>,
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<(), Error> {
+    let window = chunk.window;
+    let read = |signature| {
+        let mut chunk = unread(window);
+        read_past(signature, &mut chunk, settings, version).map(|()| chunk)
+    };
+    *chunk = settings.read_past_any_signature(input, SIGNATURE, |it| it.bytes().len(), &read)?;
+    Ok(())
 }
 
 #[inline(always)]
-fn read_after<'a>(
+fn read_past(
     signature: usize,
-    window: Window<'a>,
+    chunk: &mut Chunk<'_>,
     settings: &Settings<'_>,
     version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    let number = header::version_byte(&window, signature, settings)?;
+) -> Result<(), Error> {
+    let number = header::version_byte(&chunk.window, signature, settings)?;
     let version = match version.or(Version::new(number)) {
         Some(version) => version,
-        None => private_version(number, signature, window, settings)?,
+        None => private_version(number, signature, chunk.window, settings)?,
     };
-    read_as(version, signature, window, settings)
+    fill(chunk, version, signature, settings)
 }
 
 /// Most private builds keep the container, which is the same in both versions, so the code decides.
@@ -70,7 +93,10 @@ fn private_version(
     if number < header::FIRST_PRIVATE_VERSION && !settings.any_signature {
         return Err(unreadable);
     }
-    let read = |version| read_as(version, signature, window, settings);
+    let read = |version| {
+        let mut chunk = unread(window);
+        fill(&mut chunk, version, signature, settings).map(|()| chunk)
+    };
     let chunk = read(Version::V2).map_err(|error| match error.kind() {
         ErrorKind::OpcodeMap => error,
         _ => unreadable.with_needed_len(error.needed_len()),
@@ -86,53 +112,38 @@ fn private_version(
     Ok(if is_older { Version::V1 } else { Version::V2 })
 }
 
-#[inline(always)]
-fn read_as<'a>(
-    version: Version,
-    signature: usize,
-    window: Window<'a>,
-    settings: &Settings<'_>,
-) -> Result<Chunk<'a>, Error> {
-    let (rest, header) = header::header(&window, signature, settings, version)?;
-    let numbering = Numbering::Stock(stock_opcodes(&header));
-    let mut chunk = Chunk {
-        window,
-        header,
-        index: Index::blank(&settings.limits),
-        numbering,
-        anomalies: Default::default(),
-    };
-    fill(&mut chunk, rest, settings)?;
-    Ok(chunk)
-}
-
 #[inline]
 fn stock_opcodes(header: &Header<'_>) -> &'static OpcodeTable {
     opcode::stock(header.version, header.has_two_slot_frames())
 }
 
-/// Fills the chunk in place: its index is too large to move about.
 #[inline(never)]
-fn fill<'a>(chunk: &mut Chunk<'a>, rest: &'a [u8], settings: &Settings<'_>) -> Result<(), Error> {
-    let Chunk { window, header, .. } = *chunk;
-    let log = RefCell::default();
+fn fill(
+    chunk: &mut Chunk<'_>,
+    version: Version,
+    signature: usize,
+    settings: &Settings<'_>,
+) -> Result<(), Error> {
+    let Chunk { ref window, ref mut index, .. } = *chunk;
+    let (rest, header) = header::header(window, signature, settings, version)?;
+    let (log, stock) = (RefCell::default(), stock_opcodes(&header));
+    (chunk.header, chunk.numbering) = (header, Numbering::Stock(stock));
     let name_len = header.name.map_or(0, <[u8]>::len);
-    let signature_len = usize::from(header.signature_len);
-    let is_short = window.position(rest) as usize - signature_len - name_len <= 6;
-    if !is_short || window.bytes.get(signature_len) != Some(&header.version.number()) {
-        header::note_anomalies(&header, &window, &log);
+    let is_short = window.position(rest) as usize - signature - name_len <= 6;
+    if !is_short || window.bytes.get(signature) != Some(&version.number()) {
+        header::note_anomalies(&chunk.header, window, &log);
     }
-    let (rest, ()) = (chunk.index.fill(rest, &window, &header, &settings.limits, &log))
+    let (rest, ()) = (index.fill(rest, window, &header, &settings.limits, &log))
         .map_err(|failure| window.error(failure, &settings.limits))?;
     chunk.anomalies = log.into_inner();
     chunk.window.close(window.position(rest));
 
-    let (stock, count) = (stock_opcodes(&header), chunk.index.entries.len() as u32);
-    chunk.numbering = match settings.map_unless_multiplied() {
-        Some(map) => Numbering::custom(stock, map, window.start())?,
-        None => Numbering::detect(stock, None, count, count - 1, |id, table| {
-            chunk.indexed(id).code_under(table)
-        }),
-    };
+    let count = chunk.index.entries.len() as u32;
+    let code = |id, table| chunk.indexed(id).code_under(table);
+    if let Some(map) = settings.map_unless_multiplied() {
+        chunk.numbering = Numbering::custom(stock, map, chunk.offset())?;
+    } else if let Some(numbering) = Numbering::detect(stock, None, count, count - 1, code) {
+        chunk.numbering = numbering;
+    }
     Ok(())
 }

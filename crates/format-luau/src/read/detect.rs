@@ -1,25 +1,22 @@
 //! Telling a chunk from other data. Luau has no signature, so only its structure can.
 
-use format_core::input::{Settings, Window};
+use format_core::input::Settings;
 use format_core::opcode::OpcodeTable;
 use format_core::{Error, ErrorKind, Field};
 
 use super::chunk::leading_strings;
-use super::{compile_error, numbering, quirks, unread, unsupported};
+use super::{compile_error, numbering, quirks, set_dialect, unsupported};
 use crate::version::Dialect;
 use crate::{Chunk, Function, Version};
 
-/// Reads the input at `settings.start` if it is convincingly Luau, whole or damaged. Anything else
+/// Like [`read`](super::read), if the input is convincingly Luau, whole or damaged. Anything else
 /// is [`ErrorKind::Unrecognized`], with `needed_len` if more input could change the verdict.
-#[inline(always)]
-pub fn detect<'a>(input: &'a [u8], settings: &Settings<'_>) -> Result<Chunk<'a>, Error> {
-    let window = Window::new(input, settings);
-    let Some(dialect) = known_dialect(window.bytes) else {
-        return Err(without_known_version(window, settings));
-    };
-    let mut chunk = unread(window, dialect);
-    recognise(&mut chunk, settings)?;
-    Ok(chunk)
+#[inline]
+pub fn detect(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
+    match known_dialect(chunk.window.bytes) {
+        Some(dialect) => recognise(chunk, dialect, settings),
+        None => Err(without_known_version(chunk, settings)),
+    }
 }
 
 /// Text never gets past this: where a version is white space or `d`, a control byte must follow.
@@ -35,7 +32,12 @@ fn known_dialect(bytes: &[u8]) -> Option<Dialect> {
 }
 
 #[inline(never)]
-fn recognise(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
+fn recognise(
+    chunk: &mut Chunk<'_>,
+    dialect: Dialect,
+    settings: &Settings<'_>,
+) -> Result<(), Error> {
+    set_dialect(chunk, dialect);
     if let Err(error) = quirks::read_best(chunk, &settings.limits) {
         return Err(damaged_or_foreign(chunk, error));
     }
@@ -117,9 +119,9 @@ fn is_identifier(string: &[u8]) -> bool {
 
 /// A compile error, a chunk of a future version, or other data.
 #[cold]
-fn without_known_version(window: Window<'_>, settings: &Settings<'_>) -> Error {
-    let start = window.start();
-    let (dialect, field, number, offset) = match *window.bytes {
+fn without_known_version(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Error {
+    let start = chunk.offset();
+    let (dialect, field, number, offset) = match *chunk.window.bytes {
         [0, ref message @ ..] if is_compiler_message(message) => {
             return compile_error(message, start);
         }
@@ -137,7 +139,7 @@ fn without_known_version(window: Window<'_>, settings: &Settings<'_>) -> Error {
         },
         [] => return unrecognized(start, None),
     };
-    match recognise(&mut unread(window, dialect), &Settings { opcode_map: None, ..*settings }) {
+    match recognise(chunk, dialect, &Settings { opcode_map: None, ..*settings }) {
         Ok(()) => unsupported(field, number, offset),
         Err(error) => unrecognized(start, error.needed_len()),
     }

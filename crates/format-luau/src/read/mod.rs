@@ -35,22 +35,26 @@ pub(crate) struct Index {
     pub(crate) has_class: bool,
 }
 
-/// Reads the chunk at `settings.start`, as `version` if one is given.
+/// Fills an [`unread`] chunk from `settings.start`, as `version` if one is given.
 pub fn read<'a>(
-    input: &'a [u8],
+    chunk: &mut Chunk<'a>,
+    _input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    let window = Window::new(input, settings);
-    let mut chunk = unread(window, header(&window, settings, version)?);
-    quirks::read_best(&mut chunk, &settings.limits)?;
-    numbering::choose(&mut chunk, settings.opcode_map)?;
-    Ok(chunk)
+) -> Result<(), Error> {
+    set_dialect(chunk, header(&chunk.window, settings, version)?);
+    quirks::read_best(chunk, &settings.limits)?;
+    numbering::choose(chunk, settings.opcode_map)
 }
 
 /// A chunk for the pass to fill in place: its index is too large to move about.
 #[inline(always)]
-fn unread(window: Window<'_>, dialect: Dialect) -> Chunk<'_> {
+pub fn unread(window: Window<'_>) -> Chunk<'_> {
+    unread_as(window, Dialect::usual(Version::NEWEST, Dialect::NEWEST_TYPES))
+}
+
+#[inline(always)]
+fn unread_as(window: Window<'_>, dialect: Dialect) -> Chunk<'_> {
     let tables = crate::opcode::tables(dialect.version);
     let numbering = Numbering::Stock(&tables.stock);
     Chunk {
@@ -61,6 +65,12 @@ fn unread(window: Window<'_>, dialect: Dialect) -> Chunk<'_> {
         anomalies: Default::default(),
         index: Index::default(),
     }
+}
+
+#[inline(always)]
+fn set_dialect(chunk: &mut Chunk<'_>, dialect: Dialect) {
+    (chunk.dialect, chunk.tables) = (dialect, crate::opcode::tables(dialect.version));
+    chunk.numbering = Numbering::Stock(&chunk.tables.stock);
 }
 
 #[inline]

@@ -17,18 +17,21 @@ pub(super) fn choose(chunk: &mut Chunk<'_>, map: Option<&OpcodeMap>) -> Result<(
         (chunk.tables, chunk.numbering) = (&EARLY_CLASSES, numbering);
         return Ok(());
     }
-    chunk.numbering = among(chunk.tables, chunk, map)?;
+    if let Some(numbering) = among(chunk.tables, chunk, map)? {
+        chunk.numbering = numbering;
+    }
     Ok(())
 }
 
-#[inline]
+/// Like [`Numbering::detect`], it may give nothing for the stock one.
+#[inline(always)]
 fn among(
     tables: &'static Tables,
     chunk: &Chunk<'_>,
     map: Option<&OpcodeMap>,
-) -> Result<Numbering, Error> {
+) -> Result<Option<Numbering>, Error> {
     if let Some(map) = map {
-        return Numbering::custom(&tables.stock, map, chunk.offset());
+        return Numbering::custom(&tables.stock, map, chunk.offset()).map(Some);
     }
     let roblox = Some((&tables.roblox, Variant::Roblox));
     let (stock, count, main) =
@@ -36,8 +39,8 @@ fn among(
     let code = |id, table| chunk.checked_function(id).code_under(table);
     Ok(match Numbering::detect(stock, roblox, count, main, code) {
         // NOP is 0 in both, so a run of them and a dead return would pass stock code off as Roblox's.
-        Numbering::Vendor(..) if !code(main, stock).fails_at_once() => {
-            Numbering::weigh(stock, roblox, count, main, &code)
+        Some(Numbering::Vendor(..)) if !code(main, stock).fails_at_once() => {
+            Some(Numbering::weigh(stock, roblox, count, main, &code))
         }
         numbering => numbering,
     })
@@ -48,6 +51,7 @@ fn among(
 #[cold]
 fn early_classes(chunk: &Chunk<'_>, map: Option<&OpcodeMap>) -> Option<Numbering> {
     let numbering = among(&EARLY_CLASSES, chunk, map).ok()?;
+    let numbering = numbering.unwrap_or(Numbering::Stock(&EARLY_CLASSES.stock));
     let mut makes_class = false;
     for function in chunk.functions() {
         for instruction in function.code_under(numbering.table()).instructions {

@@ -4,7 +4,7 @@ use format_core::input::Window;
 use format_core::{Error, ErrorKind, Limits};
 
 use super::chunk::pass;
-use super::unread;
+use super::unread_as;
 use crate::Chunk;
 use crate::version::Dialect;
 
@@ -38,7 +38,7 @@ fn retry<'a>(
             feedback: usual.feedback && !no_feedback,
             ..usual
         };
-        let mut other = unread(window, dialect);
+        let mut other = unread_as(window, dialect);
         let other_result = pass(&mut other, limits);
         has_classes |= other.index.has_class;
         match (other_result, &result) {

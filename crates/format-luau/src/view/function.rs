@@ -140,7 +140,7 @@ impl<'c, 'a> Function<'c, 'a> {
     /// The constants. Collect them to look one up by its index.
     #[inline]
     pub fn constants(self) -> Constants<'c, 'a> {
-        let (rest, left) = counted(self.at(self.entry.code + self.entry.words * 4));
+        let (rest, left) = self.constant_table();
         Constants { strings: self.chunk.string_table(), rest, left, dialect: self.chunk.dialect }
     }
 
@@ -207,14 +207,14 @@ impl<'c, 'a> Function<'c, 'a> {
 
     /// The code as `table` reads it, with the bounds of its operands.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn code_under(self, table: &'c OpcodeTable) -> Code<'c> {
         Code {
             instructions: Instructions::new(self.code(), table, ByteOrder::Little, 4),
             words: self.word_count(),
             registers: self.frame_size(),
             parameters: self.parameter_count(),
-            constants: self.constants().left,
+            constants: self.constant_table().1,
             upvalues: self.upvalue_count(),
             children: self.children().left,
         }
@@ -225,6 +225,11 @@ impl<'a> Function<'_, 'a> {
     #[inline(always)]
     fn at(self, position: u32) -> &'a [u8] {
         self.chunk.window.from(position)
+    }
+
+    #[inline(always)]
+    fn constant_table(self) -> (&'a [u8], u32) {
+        counted(self.at(self.entry.code + self.entry.words * 4))
     }
 
     /// Frame size, parameters, upvalues and the vararg byte.

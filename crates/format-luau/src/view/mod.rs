@@ -17,13 +17,12 @@ pub use shapes::{
 pub use types::{Type, TypeInfo, TypedLocal, TypedLocals, Types};
 
 use format_core::Field;
-use format_core::parser::leb128;
-use format_core::view::advance;
+use format_core::grammar::{self, decode};
 
 /// The next varint of checked bytes.
 #[inline(always)]
 pub(crate) fn varint(rest: &mut &[u8]) -> Option<u32> {
-    advance(rest, leb128(Field::Functions))
+    decode(rest, grammar::varint(Field::Functions))
 }
 
 /// The entries of a checked table that starts with their count, and that count.

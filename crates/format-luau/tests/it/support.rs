@@ -32,7 +32,9 @@ pub(crate) fn chunks(prefix: &str) -> Vec<(PathBuf, Vec<u8>)> {
 }
 
 pub(crate) fn detect(input: &[u8]) -> Result<Chunk<'_>, Error> {
-    format_luau::detect(input, &Default::default())
+    let settings = Default::default();
+    let mut chunk = format_luau::unread(format_core::input::Window::new(input, &settings));
+    format_luau::detect(&mut chunk, &settings).map(|()| chunk)
 }
 
 pub(crate) fn failure(input: &[u8]) -> ErrorKind {

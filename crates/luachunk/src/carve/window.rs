@@ -34,7 +34,7 @@ impl<'o> Wanted<'o> {
         input: &'a [u8],
         settings: &Settings<'_>,
     ) -> Result<Chunk<'a>, Error> {
-        read_as(Some(format), input, settings, self.options.version)
+        read_as(format, input, settings, self.options.version)
     }
 }
 

@@ -46,7 +46,7 @@ fn foreign(input: &[u8], options: &Options<'_>, needed_len: Option<u64>) -> Erro
         }
         let mut named = options.with_format(format);
         named.settings.opcode_map = None;
-        match reading::read(input, &named, &|error| error) {
+        match reading::in_slot(|slot| reading::read(slot, input, &named)) {
             // Only Lua's header is evidence enough on its own.
             Ok(chunk) if format == Format::Lua || chunk.variant() != Variant::UnknownOpcodes => {
                 return at_start(ErrorKind::ChangedSignature).with_detail(format.name());

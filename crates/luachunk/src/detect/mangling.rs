@@ -6,9 +6,9 @@
 use alloc::vec::Vec;
 
 use format_core::{Error, ErrorKind, Field, Status};
-use memchr::{memchr, memmem};
+use memchr::{memchr, memchr_iter, memmem};
 
-use super::reading::{read, signed_format, starts_like_luau};
+use super::reading::{in_slot, read, signed_format, starts_like_luau};
 use crate::Options;
 
 /// Gives the cause of `error` if it was such handling, and otherwise `error`.
@@ -23,7 +23,8 @@ pub(super) fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Erro
     let suspect = match error.kind() {
         ErrorKind::LineEndings | ErrorKind::Utf8 => false,
         ErrorKind::Unrecognized => {
-            matches!(bytes, [b'\r', b'\n', 1..=3, ..]) || starts_like_luau(bytes)
+            let is_luau = matches!(bytes, [b'\r', b'\n', 1..=3, ..]) || starts_like_luau(bytes);
+            is_luau && shows_a_change(bytes)
         }
         _ => error.status() == Status::Damaged,
     };
@@ -43,7 +44,7 @@ pub(super) fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Erro
     let mut needed_len = error.needed_len();
     for (kind, undone) in undone {
         let Some((offset, original)) = undone else { continue };
-        match read(&original, &options.at(0), &|error| error) {
+        match in_slot(|slot| read(slot, &original, &options.at(0))) {
             Ok(_) => return found(kind, offset),
             Err(other) => {
                 let longer = other.needed_len().map(|length| length.max(input.len() as u64 + 1));
@@ -52,6 +53,16 @@ pub(super) fn explain(input: &[u8], options: &Options<'_>, error: Error) -> Erro
         }
     }
     error.with_needed_len(needed_len)
+}
+
+/// Whether the start shows either change. If Luau's first strings were whole, it would be recognised.
+/// So other files, of which one in sixty starts as Luau does, need not be read to their ends.
+fn shows_a_change(bytes: &[u8]) -> bool {
+    const SAMPLE: usize = 4096;
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    let mut feeds = memchr_iter(b'\n', sample).peekable();
+    feeds.peek().is_some() && feeds.all(|at| sample[..at].ends_with(b"\r"))
+        || as_utf8(sample).is_some_and(|text| !text.is_ascii())
 }
 
 fn is_utf16_chunk(bytes: &[u8]) -> bool {

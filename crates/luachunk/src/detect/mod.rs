@@ -15,6 +15,7 @@ use alloc::borrow::Cow;
 
 use format_core::{Error, ErrorKind, Status};
 
+use self::reading::{Slot, in_slot};
 pub(crate) use self::reading::{read_as, signed_format, starts_like_luau};
 use self::start::FirstLine;
 use crate::{Chunk, Options};
@@ -59,11 +60,7 @@ impl Options<'_> {
     /// Reads the chunk at `offset`. Every offset in the result still counts from `input`'s start.
     #[inline]
     pub fn parse_at<'a>(&self, input: &'a [u8], offset: usize) -> Result<Chunk<'a>, Error> {
-        let start = offset.min(input.len());
-        if FirstLine::starts(&input[start..]) {
-            return read_past_first_line(input, self, start);
-        }
-        read_at(input, self, start)
+        in_slot(|slot| find_and_read(slot, input, &self.at(offset.min(input.len()))))
     }
 
     /// Like [`unmask`], within these options' limits. A chunk that is damaged or passes them is left
@@ -79,20 +76,28 @@ impl Options<'_> {
     }
 }
 
-/// Reads the chunk that starts exactly at `start`, or says what is there.
-fn read_at<'a>(input: &'a [u8], options: &Options<'_>, start: usize) -> Result<Chunk<'a>, Error> {
-    let options = &options.at(start);
-    reading::read(input, options, &|error| diagnosis::explain(input, options, error))
+fn find_and_read<'a>(slot: &mut Slot<'a>, input: &'a [u8], options: &Options<'_>) {
+    if FirstLine::starts(&input[options.settings.start..]) {
+        *slot = read_past_first_line(input, options);
+    } else {
+        read_or_explain(slot, input, options);
+    }
+}
+
+/// Reads the chunk that starts exactly at the options' offset, or says what is there.
+#[inline]
+fn read_or_explain<'a>(slot: &mut Slot<'a>, input: &'a [u8], options: &Options<'_>) {
+    reading::read(slot, input, options);
+    if let Err(error) = slot {
+        *error = diagnosis::explain(input, options, error.clone());
+    }
 }
 
 #[inline(never)]
-fn read_past_first_line<'a>(
-    input: &'a [u8],
-    options: &Options<'_>,
-    start: usize,
-) -> Result<Chunk<'a>, Error> {
+fn read_past_first_line<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Chunk<'a>, Error> {
+    let start = options.settings.start;
     let line = FirstLine::at(input, start);
-    let read = |start| read_at(input, options, start);
+    let read = |start| in_slot(|slot| read_or_explain(slot, input, &options.at(start)));
     let hidden = line.hidden_chunk().filter(|_| options.allows_lua51());
     let mut chunk = match (hidden, line.end()) {
         (Some(hidden), Some(end)) if line.precedes_later_lua() => {

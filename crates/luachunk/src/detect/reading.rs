@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use format_core::input::Settings;
+use format_core::input::{Settings, Window};
 use format_core::{Error, ErrorKind, Field};
 
 use crate::{Chunk, Format, Options, Version};
@@ -45,72 +45,76 @@ pub(crate) fn starts_like_luau(bytes: &[u8]) -> bool {
     matches!(bytes, [1..=3, ..] | [4..=14 | 100, 1..=3, ..])
 }
 
-/// What becomes of an error. Applying it afterwards would copy every chunk and its inline index.
-type Explain<'e> = &'e dyn Fn(Error) -> Error;
+/// Where a reading leaves its result. Returning a chunk from step to step would copy its inline index.
+pub(super) type Slot<'a> = Result<Chunk<'a>, Error>;
+
+/// Gives what `read` leaves in a slot.
+#[inline(always)]
+pub(super) fn in_slot<'a>(read: impl FnOnce(&mut Slot<'a>)) -> Slot<'a> {
+    let mut slot = Err(Error::new(ErrorKind::Unrecognized, Field::Signature, 0));
+    read(&mut slot);
+    slot
+}
 
 /// Reads the chunk that starts exactly at the options' offset.
 #[inline]
-pub(super) fn read<'a>(
-    input: &'a [u8],
-    options: &Options<'_>,
-    explain: Explain<'_>,
-) -> Result<Chunk<'a>, Error> {
+pub(super) fn read<'a>(slot: &mut Slot<'a>, input: &'a [u8], options: &Options<'_>) {
     let settings = Settings { any_signature: options.format.is_some(), ..options.settings };
     let format = options.format.or_else(|| signed_format(&input[settings.start..]));
-    dispatch(format, input, &settings, options.version, explain)
+    dispatch(slot, format, input, &settings, options.version);
+}
+
+/// Reads a chunk of `format`, with its own signature unless the settings allow any.
+pub(crate) fn read_as<'a>(
+    format: Format,
+    input: &'a [u8],
+    settings: &Settings<'_>,
+    version: Option<Version>,
+) -> Result<Chunk<'a>, Error> {
+    in_slot(|slot| dispatch(slot, Some(format), input, settings, version))
 }
 
 /// Without a format, the input is read if it is convincingly Luau.
-pub(crate) fn read_as<'a>(
-    format: Option<Format>,
-    input: &'a [u8],
-    settings: &Settings<'_>,
-    version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    dispatch(format, input, settings, version, &|error| error)
-}
-
 #[inline(never)]
 fn dispatch<'a>(
+    slot: &mut Slot<'a>,
     format: Option<Format>,
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
-    explain: Explain<'_>,
-) -> Result<Chunk<'a>, Error> {
-    macro_rules! wrap {
-        ($variant:ident, $result:expr) => {
-            match $result {
-                Ok(chunk) => Ok(Chunk::$variant(chunk)),
-                Err(error) => Err(explain(error)),
-            }
-        };
-    }
-    macro_rules! read {
+) {
+    macro_rules! fill {
+        ($reader:ident, $variant:ident, |$chunk:ident| $read:expr) => {{
+            *slot = Ok(Chunk::$variant($reader::unread(Window::new(input, settings))));
+            if let Ok(Chunk::$variant($chunk)) = slot { $read } else { unreachable!() }
+        }};
         ($reader:ident, $variant:ident) => {{
             #[allow(irrefutable_let_patterns)]
             let version =
                 version.and_then(|v| if let Version::$variant(v) = v { Some(v) } else { None });
-            wrap!($variant, $reader::read(input, settings, version))
+            fill!($reader, $variant, |chunk| $reader::read(chunk, input, settings, version))
         }};
     }
     let error = |kind| Error::new(kind, Field::Signature, settings.start);
-    match format {
+    let filled: Result<(), Error> = match format {
         #[cfg(feature = "lua5x")]
-        Some(Format::Lua) => read!(format_lua5x, Lua),
+        Some(Format::Lua) => fill!(format_lua5x, Lua),
         #[cfg(feature = "luajit")]
-        Some(Format::LuaJit) => read!(format_luajit, LuaJit),
+        Some(Format::LuaJit) => fill!(format_luajit, LuaJit),
         #[cfg(feature = "luau")]
-        Some(Format::Luau) => read!(format_luau, Luau),
+        Some(Format::Luau) => fill!(format_luau, Luau),
         #[cfg(feature = "luau")]
-        None => wrap!(Luau, format_luau::detect(input, settings)),
+        None => fill!(format_luau, Luau, |chunk| format_luau::detect(chunk, settings)),
         #[cfg(not(feature = "luau"))]
-        None => Err(explain(error(ErrorKind::Unrecognized))),
+        None => Err(error(ErrorKind::Unrecognized)),
         #[allow(unreachable_patterns)]
         Some(format) => {
             let feature = if format == Format::Lua { "lua5x" } else { format.name() };
-            Err(explain(error(ErrorKind::FormatDisabled).with_detail(feature)))
+            Err(error(ErrorKind::FormatDisabled).with_detail(feature))
         }
+    };
+    if let Err(error) = filled {
+        *slot = Err(error);
     }
 }
 
