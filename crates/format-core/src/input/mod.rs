@@ -7,4 +7,4 @@ pub(crate) mod variant;
 mod window;
 
 pub use log::AnomalyLog;
-pub use window::{Origin, Settings, Window, add_function, expected_functions};
+pub use window::{Origin, Settings, Window, add_slots, expected_functions};

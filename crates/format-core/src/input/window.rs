@@ -147,16 +147,19 @@ pub fn expected_functions(rest: &[u8]) -> usize {
     (rest.len() / 192).clamp(1, 1024)
 }
 
-/// Adds a blank entry for the function that starts `rest`, and gives it and those before it. Filling
-/// an entry in place is much quicker than pushing a full one.
-#[inline(always)]
-pub fn add_function<'e, T: Default>(
+/// Adds a few blank entries for the functions of `rest`, unless the limits allow no more, and gives
+/// all. Filling slots is much quicker than pushing entries one by one.
+#[inline(never)]
+pub fn add_slots<'e, T: Copy + Default>(
     entries: &'e mut SmallVec<[T; 8]>,
     rest: &[u8],
-) -> (&'e mut T, &'e mut [T]) {
+    limits: &Limits,
+) -> &'e mut [T] {
+    const STEP: usize = 8;
     if entries.len() == entries.inline_size() {
-        entries.reserve_exact(expected_functions(rest));
+        entries.reserve_exact(expected_functions(rest).next_multiple_of(STEP));
     }
-    entries.push(T::default());
-    entries.split_last_mut().expect("one was just pushed")
+    entries.resize(entries.len() + STEP, T::default());
+    entries.truncate(limits.max_functions() as usize);
+    entries
 }

@@ -11,7 +11,11 @@ pub fn read_ahead(bytes: &[u8], at: usize) {
         && at <= bytes.len() - 10 * LINE
         && let Some(ahead) = bytes[at..].first_chunk::<{ 10 * LINE }>()
     {
-        black_box((2..10).fold(0, |all, line| all | ahead[line * LINE]));
+        let lines = (2..10).map(|line| &ahead[line * LINE]);
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+        lines.for_each(safe_arch::prefetch_t0);
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse")))]
+        black_box(lines.fold(0, |all, byte| all | byte));
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! A tight loop takes entries while they are usual, and the [`Reader`] takes each one that is not.
 
+use alloc::vec::Vec;
+
 use format_core::input::{Window, expected_functions};
 use format_core::parser::skim::opaque;
 use format_core::parser::{Failure, fault};
@@ -66,24 +68,34 @@ impl Entries<'_, '_> {
         };
         while left > 0 {
             (at, left) = self.runs[kind](self, at, left);
-            if left > 0 {
-                (at, left) = (self.any(field, at, left)?, left - 1);
+            if left > 0 && !self.add_slots(at, left) {
+                (at, left) = (self.any(field, at)?, left - 1);
             }
         }
         Ok(at)
     }
 
-    /// Reads the first of `left` entries, whatever its form, and gives where it ends.
+    /// Makes room for the strings of `left` entries from `at`, if Lua 5.5 has none for the next.
     #[cold]
     #[inline(never)]
-    fn any(&mut self, field: Field, at: usize, left: u32) -> Result<usize, Failure> {
-        let input = &self.window.bytes[at..];
-        if self.form == Form::Lua55 && self.saved == self.slots.len() {
-            let more = self.saved.max(left as usize + 6 * expected_functions(input));
-            let mut grown = alloc::vec![0; self.saved + more];
-            grown[..self.saved].copy_from_slice(self.slots);
+    fn add_slots(&mut self, at: usize, left: u32) -> bool {
+        let is_full = self.form == Form::Lua55 && self.saved == self.slots.len();
+        if is_full {
+            let expected = left as usize + 6 * expected_functions(&self.window.bytes[at..]);
+            let length = self.saved + self.saved.max(expected);
+            let mut grown = Vec::with_capacity(length);
+            grown.extend_from_slice(self.slots);
+            grown.resize(length, 0);
             *self.slots = SmallVec::from_vec(grown);
         }
+        is_full
+    }
+
+    /// Reads one entry, whatever its form, and gives where it ends.
+    #[cold]
+    #[inline(never)]
+    fn any(&mut self, field: Field, at: usize) -> Result<usize, Failure> {
+        let input = &self.window.bytes[at..];
         let rest = match field {
             Field::Constants => {
                 let (rest, stored) = self.reader.constant(input)?;
@@ -107,6 +119,13 @@ impl Entries<'_, '_> {
             }
         };
         Ok(self.window.position(rest) as usize)
+    }
+
+    /// The length of a reference of Lua 5.5 that starts with `bytes`, if it is usual.
+    #[inline(always)]
+    pub(super) fn reference(&self, bytes: &[u8; 8]) -> Option<usize> {
+        let (length, is_reference, _) = string_or_reference(bytes, self.saved)?;
+        (is_reference && !is_overlong(bytes)).then_some(length)
     }
 
     /// Whether the string at `at`, which has been read, is present.
@@ -252,10 +271,15 @@ impl<'e, const KIND: usize> Usual<'e, KIND> {
             return Some((end, Some(Seen::Text { start: position + start, length })));
         }
         let (length, is_reference, _) = string_or_reference(size, saved)?;
-        let is_overlong = u64::from_le_bytes(*size) as u16 == 0x8000;
         let seen = Seen::Saved { position, is_new: !is_reference };
-        (!is_overlong).then_some((base + (length - 1), Some(seen)))
+        (!is_overlong(size)).then_some((base + (length - 1), Some(seen)))
     }
+}
+
+/// Whether a reference has an index that starts with a group of zeros.
+#[inline(always)]
+fn is_overlong(reference: &[u8; 8]) -> bool {
+    reference.starts_with(&[0, 0x80])
 }
 
 /// The fewer than eight bytes from `at` on, and then zeros.

@@ -3,7 +3,7 @@
 //! A function's children lie in its middle. So that nothing recurses, each function is read in two
 //! parts, and a record's link to its parent takes the place of a stack.
 
-use format_core::input::expected_functions;
+use format_core::input::add_slots;
 use format_core::parser::fault;
 use format_core::parser::skim::read_ahead;
 use format_core::{AnomalyKind, ErrorKind, Field, Limits};
@@ -33,7 +33,7 @@ pub(super) fn read(
         Form::Little4 | Form::Little8 | Form::Little53 if is_plain => walk::<LITTLE_ENDIAN>,
         Form::Lua54 => walk::<LUA_54>,
         Form::Lua55 => {
-            index.strings = SmallVec::from_buf([0; 64]);
+            index.strings.resize(index.strings.inline_size(), 0);
             walk::<LUA_55>
         }
         _ => walk::<ANY_BEFORE_54>,
@@ -67,22 +67,20 @@ fn walk<const COPY: u8>(
         cursor.byte(Field::Upvalues)?;
     }
     let (mut open, mut depth, mut source, mut has_debug_data) = (0, 0, cursor.at as u32, false);
+    let (mut slots, mut count): (&mut [Record], u32) = (&mut [], 0);
     loop {
         depth += 1;
         if depth > limits.max_depth() {
             return Err(fault(cursor.rest(), ErrorKind::TooDeep, Field::Children));
         }
-        if records.len() >= limits.max_functions() as usize {
+        if count as usize >= slots.len() {
+            slots = add_slots(records, cursor.rest(), limits);
+        }
+        let Some(mut record) = slots.get_mut(count as usize) else {
             return Err(fault(cursor.rest(), ErrorKind::TooManyFunctions, Field::Children));
-        }
-        if records.len() == records.inline_size() {
-            records.reserve_exact(expected_functions(cursor.rest()));
-        }
-        records.push(Record { start: cursor.at as u32, parent: open, source, ..Record::default() });
-        let records = records.as_mut_slice();
-        let count = records.len() as u32;
-        open = count - 1;
-        let mut record = &mut records[open as usize];
+        };
+        (record.start, record.parent, record.source) = (cursor.at as u32, open, source);
+        (open, count) = (count, count + 1);
         has_debug_data |= before_children(cursor, record)?;
 
         while record.next == 0 {
@@ -91,10 +89,11 @@ fn walk<const COPY: u8>(
             depth -= 1;
             if depth == 0 {
                 closure_upvalues(cursor.entries, header_len, record.upvalues.count)?;
+                records.truncate(count as usize);
                 return Ok((cursor.at as u32, has_debug_data));
             }
             open = record.parent;
-            record = &mut records[open as usize];
+            record = &mut slots[open as usize];
         }
         record.next -= 1;
         source = record.source;

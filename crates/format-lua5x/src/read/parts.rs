@@ -64,13 +64,16 @@ impl<const COPY: u8> Cursor<'_, '_, '_, COPY> {
             _ => self.layout.string_size(),
         };
         let none = if COPY == LUA_54 { 0x80 } else { 0 };
-        match peek(self.bytes, self.at) {
-            Some(&size) if u64::from_le_bytes(size) << (64 - 8 * width) == none << 56 => {
-                self.at += usize::from(width);
-                return Ok(false);
-            }
-            _ => self.at = self.entries.read(Field::Source, self.at, 1)?,
+        let stored = peek(self.bytes, self.at);
+        if stored.is_some_and(|&size| u64::from_le_bytes(size) << (64 - 8 * width) == none << 56) {
+            self.at += usize::from(width);
+            return Ok(false);
         }
+        let stored = stored.filter(|_| COPY == LUA_55);
+        self.at = match stored.and_then(|stored| self.entries.reference(stored)) {
+            Some(length) => self.at + length,
+            None => self.entries.read(Field::Source, self.at, 1)?,
+        };
         Ok(true)
     }
 

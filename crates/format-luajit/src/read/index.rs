@@ -3,7 +3,7 @@
 use core::cell::RefCell;
 
 use format_core::grammar::{Cursor, Exact, Quick, uneven_varint};
-use format_core::input::{AnomalyLog, Window, add_function};
+use format_core::input::{AnomalyLog, Window, add_slots};
 use format_core::parser::{Failure, Parsed, fault};
 use format_core::{ErrorKind, Field, Limits};
 use smallvec::SmallVec;
@@ -46,6 +46,7 @@ impl Index {
         log: &RefCell<AnomalyLog>,
     ) -> Parsed<'a, ()> {
         let mut start = Cursor::new(window.bytes, window.position(input) as usize, Quick);
+        let (mut slots, mut count): (&mut [Entry], usize) = (&mut [], 0);
         loop {
             let refuse = |kind, field| Err(fault(window.from(start.position()), kind, field));
             let (body, size) = match uneven_varint(Field::FunctionSize)(start) {
@@ -53,16 +54,20 @@ impl Index {
                 Err(_) => exact_size(window, start.at, log)?,
             };
             if size == 0 {
+                self.entries.truncate(count);
                 // The last function must enclose all the others.
                 return match self.entries.last() {
                     Some(main) if main.first_descendant == 0 => Ok((window.from(body as u32), ())),
                     _ => refuse(ErrorKind::InvalidValue, Field::Functions),
                 };
             }
-            if self.entries.len() >= limits.max_functions() as usize {
-                return refuse(ErrorKind::TooManyFunctions, Field::Functions);
+            if count >= slots.len() {
+                slots = add_slots(&mut self.entries, start.rest(), limits);
             }
-            let (entry, earlier) = add_function(&mut self.entries, start.rest());
+            let Some((earlier, [entry, ..])) = slots.split_at_mut_checked(count) else {
+                return refuse(ErrorKind::TooManyFunctions, Field::Functions);
+            };
+            count += 1;
 
             let end = body.saturating_add(size as usize);
             if function([start, start.moved_to(body)], end, DEBUG, entry).is_err() {
