@@ -115,18 +115,18 @@ pub fn tagged_indices<'a, M: Mode, T>(
     move |mut rest| {
         for _ in 0..count {
             if M::IS_QUICK {
-                let word = rest.peek_array().ok_or(rest.truncated(4, Field::Constants))?;
-                let (word, tag) = (u32::from_le_bytes(*word), u32::from(tag));
-                if u32::from((word as u16).wrapping_sub(1 << 8 | tag as u16).rotate_right(8))
-                    < narrow
-                {
-                    rest = rest.past(2);
-                    continue;
-                }
-                if word & 0x80FF == 0x8000 | tag && (word & 0xFF_7F00).wrapping_sub(1 << 16) < wide
-                {
-                    rest = rest.past(3);
-                    continue;
+                let &[first, low, high, _] =
+                    rest.peek_array().ok_or(rest.truncated(4, Field::Constants))?;
+                if first == tag {
+                    if u32::from(low).wrapping_sub(1) < narrow {
+                        rest = rest.past(2);
+                        continue;
+                    }
+                    let stored = u32::from(u16::from_le_bytes([low, high]) ^ 0x80) << 8;
+                    if low >= 0x80 && stored.wrapping_sub(1 << 16) < wide {
+                        rest = rest.past(3);
+                        continue;
+                    }
                 }
             }
             (rest, _) = entry(rest)?;
