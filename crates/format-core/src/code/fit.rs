@@ -115,7 +115,7 @@ impl Code<'_> {
     /// Whether `instruction` jumps inside the code, and is followed by what it must be.
     #[inline(always)]
     fn is_in_place(&self, instruction: Instruction) -> bool {
-        let next = || self.instructions.at(instruction.end()).map(Instruction::operation);
+        let next = || self.instructions.at(instruction.end()).map(|it| it.operation());
         match instruction.info().follower {
             Follower::Jump => matches!(next(), Some(Operation::Jump { .. })),
             Follower::Metamethod => matches!(next(), Some(Operation::Metamethod { .. })),

@@ -173,9 +173,10 @@ impl Instruction {
         self.pc + 1 + u32::from(self.has_aux)
     }
 
+    /// By reference, since a copy would have to wait for the fields that were just stored.
     #[inline(always)]
-    pub fn operation(self) -> Operation {
-        (self.info.operation)(&self)
+    pub fn operation(&self) -> Operation {
+        (self.info.operation)(self)
     }
 
     /// A field that has no sign.

@@ -22,20 +22,18 @@ pub enum Action {
     Import,
     /// Stores in the table in the first slot.
     Set,
+    /// Stores in the global that the second slot names.
+    SetGlobal,
     /// Makes a new value.
     Compute,
     /// The same, and passes over its follower.
     ComputeAndSkip,
-    /// The numbers are the arguments and the results, each plus one.
-    Call {
-        /// From A to the first argument.
-        gap: u8,
-    },
-    /// Joins the registers from the first number to the second, if that is higher.
-    Concat {
-        /// They count from A.
-        from_a: bool,
-    },
+    /// The numbers are the arguments and the results, each plus one. The first argument is `gap`
+    /// above A.
+    Call,
+    /// Joins the registers from the first number to the second, if that is higher. They count from
+    /// `gap` times A.
+    Concat,
     /// Stores as many registers in a table as the first number says, unless that is 0.
     List,
     /// Takes or skips the jump after it.
@@ -46,6 +44,22 @@ pub enum Action {
     Return,
     /// Makes a closure, for which the loop asks for the operation too.
     Closure,
+}
+
+impl Action {
+    /// Whether it is one of `actions`, without a branch.
+    #[inline]
+    pub const fn is_among(self, actions: u32) -> bool {
+        actions >> self as u32 & 1 != 0
+    }
+
+    pub const fn set(mut actions: &[Self]) -> u32 {
+        let mut set = 0;
+        while let [action, later @ ..] = actions {
+            (set, actions) = (set | 1 << *action as u32, later);
+        }
+        set
+    }
 }
 
 /// What an assignment or a store is, which its [`Shape`] leaves open. The default for an assignment
@@ -60,6 +74,8 @@ pub enum Access {
     Get,
     /// It stores in the table that this operand names.
     Set(usize),
+    /// It stores in the global that its last operand names.
+    SetGlobal,
     /// None of these, and no new value either.
     Other,
 }
@@ -99,6 +115,7 @@ pub struct Effect {
     pub action: Action,
     /// 2 if it always has an AUX word.
     pub words: u8,
+    pub gap: u8,
     guard: [u32; 2],
     watch: [u32; 2],
     pub slots: [Slot; 2],
@@ -114,6 +131,12 @@ impl Effect {
     #[inline]
     pub fn covers(&self, word: u32) -> bool {
         word & self.guard[0] == self.guard[1]
+    }
+
+    /// The action if it holds for this word, and else the general one.
+    #[inline]
+    pub fn action_for(&self, word: u32) -> Action {
+        if self.covers(word) { self.action } else { Action::General }
     }
 
     /// True of every word that jumps back, assigns an upvalue or makes a closure, and of few others.
@@ -139,7 +162,7 @@ impl Effect {
             rest = later;
         }
         let (slots, numbers) = ([Slot::fixed(0); 2], [Number::ZERO; 2]);
-        Self { action, words, guard: ALWAYS, watch, slots, numbers }
+        Self { action, words, gap: 0, guard: ALWAYS, watch, slots, numbers }
     }
 
     pub(super) const fn shaped(row: &OpInfo, shape: Shape) -> Self {
@@ -158,12 +181,18 @@ impl Effect {
                 Action::Load
             }
             Shape::Call { arguments, results, gap } => {
-                effect.numbers = [arguments, results];
-                Action::Call { gap }
+                (effect.numbers, effect.gap) = ([arguments, results], gap);
+                Action::Call
             }
             Shape::Concat { first, last, from_a } => {
-                effect.numbers = [first, last];
-                Action::Concat { from_a }
+                (effect.numbers, effect.gap) = ([first, last], from_a as u8);
+                Action::Concat
+            }
+            // Most set one register.
+            Shape::Nils { gap: 0, from_a: true, .. } => {
+                (effect.slots[0], effect.guard[0]) =
+                    (Slot::fixed(Slot::NIL), operands[1].bits.place() as u32);
+                Action::Load
             }
             Shape::List { count, .. } => {
                 effect.numbers[0] = count;
@@ -201,6 +230,7 @@ impl Effect {
             }
             (Access::Get, _) => return effect.indexing(Action::Get, operands),
             (Access::Set(table), _) => return effect.reading(Action::Set, 0, operands[table]),
+            (Access::SetGlobal, _) => return effect.indexing(Action::SetGlobal, operands),
             _ => {}
         }
         effect

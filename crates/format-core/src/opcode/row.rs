@@ -202,7 +202,11 @@ impl OpInfo {
 
     /// Shapes an assignment that makes no new value, or a store to a table.
     pub const fn doing(self, access: Access) -> Self {
-        let shape = if matches!(access, Access::Set(_)) { Shape::Store } else { Shape::Assign };
+        let shape = if matches!(access, Access::Set(_) | Access::SetGlobal) {
+            Shape::Store
+        } else {
+            Shape::Assign
+        };
         Self { effect: Effect::doing(&self, access), ..self.shaped(shape) }
     }
 

@@ -4,6 +4,7 @@ use core::fmt;
 
 use super::OpInfo;
 use crate::code::{Aux, Decoding};
+use crate::parser::skim::unlikely;
 use crate::{Opcode, OpcodeMap};
 
 /// One numbering of a dialect's opcodes. It has a row for every value of an instruction's low
@@ -62,6 +63,17 @@ impl OpcodeTable {
     #[inline(always)]
     pub(crate) const fn has_aux(&self, low_byte: u8) -> bool {
         self.has_aux[low_byte as usize]
+    }
+
+    /// The words that such an instruction always takes. Its row says so too, but a loop that asked
+    /// that would wait for three loads in each step. Here only Luau waits, and for two.
+    #[inline(always)]
+    pub fn words(&self, low_byte: u8) -> usize {
+        if self.decoding.aux != Aux::Frequent {
+            return 1;
+        }
+        unlikely();
+        1 + usize::from(self.has_aux(low_byte))
     }
 
     #[inline(always)]

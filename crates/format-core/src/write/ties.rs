@@ -181,7 +181,7 @@ fn missing_follower(instruction: Instruction, next: Option<Instruction>) -> Opti
     if !wants_follower(instruction) {
         return None;
     }
-    let next = next.map_or(Operation::Unknown, Instruction::operation);
+    let next = next.map_or(Operation::Unknown, |it| it.operation());
     match (instruction.info().follower, next) {
         (Follower::Any, _)
         | (Follower::Jump, Operation::Jump { .. })

@@ -61,7 +61,7 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([5, 5, NO, NO], "GETGLOBAL", &[ra, name], |i| get(i, Globals, Constant(i.field(Self::BX)))).doing(Access::Get),
             Self::op([NO, NO, 6, 6], "GETTABUP", &[ra, b.upvalue(), rkc], |i| get(i, Upvalue(i.b()), Self::rk(i.c()))).doing(Access::Get),
             Self::op([6, 6, 7, 7], "GETTABLE", &[ra, rb, rkc], |i| get(i, Register(i.b()), Self::rk(i.c()))).doing(Access::Get),
-            Self::op([7, 7, NO, NO], "SETGLOBAL", &[ra, name], |i| Operation::Set { table: Globals, key: Constant(i.field(Self::BX)), value: Register(i.a()) }).shaped(store),
+            Self::op([7, 7, NO, NO], "SETGLOBAL", &[ra, name], |i| Operation::Set { table: Globals, key: Constant(i.field(Self::BX)), value: Register(i.a()) }).doing(Access::SetGlobal),
             Self::op([NO, NO, 8, 8], "SETTABUP", &[a.upvalue(), rkb, rkc], |i| Self::set(i, Upvalue(i.a()))).doing(Access::Set(0)),
             Self::op([8, 8, 9, 9], "SETUPVAL", &[ra, b.upvalue()], set_upvalue).shaped(store),
             Self::op([9, 9, 10, 10], "SETTABLE", &[ra, rkb, rkc], |i| Self::set(i, Register(i.a()))).doing(Access::Set(0)),

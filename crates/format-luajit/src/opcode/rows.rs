@@ -165,11 +165,12 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             key: object(i, D),
         })
         .doing(Access::Get),
-        store(55, "GSET", &[RA, STRING_D], |i| Set {
+        op(55, "GSET", &[RA, STRING_D], |i| Set {
             table: Source::Globals,
             key: object(i, D),
             value: register(i, A),
-        }),
+        })
+        .doing(Access::SetGlobal),
         op(56, "TGETV", &[RA, RB, RC], |i| get(i, register(i, C))).doing(Access::Get),
         op(57, "TGETS", &[RA, RB, STRING_C], |i| get(i, object(i, C))).doing(Access::Get),
         op(58, "TGETB", &[RA, RB, LC], |i| get(i, byte(i))).doing(Access::Other),

@@ -81,7 +81,7 @@ pub(super) static OPCODES: &[OpInfo] = &[
     op(5, "LOADK", &[RA, D.constant(Wants::Any)], |i| load(i, constant(i, D))).doing(Access::Load),
     op(6, "MOVE", &[RA, RB], |i| load(i, register(i, B))).doing(Access::Load),
     aux(7, "GETGLOBAL", &[RA, HINT, NAME], |i| get(i, Globals, constant(i, AUX))).doing(Access::Get),
-    aux(8, "SETGLOBAL", &[RA, HINT, NAME], |i| set(i, Globals, constant(i, AUX))).shaped(STORE),
+    aux(8, "SETGLOBAL", &[RA, HINT, NAME], |i| set(i, Globals, constant(i, AUX))).doing(Access::SetGlobal),
     op(9, "GETUPVAL", &[RA, B.upvalue()], |i| load(i, Upvalue(i.field(B)))).doing(Access::Load),
     op(10, "SETUPVAL", &[RA, B.upvalue()],
         |i| Operation::SetUpvalue { upvalue: i.field(B), value: register(i, A) }).shaped(STORE),

@@ -16,10 +16,7 @@ impl<'a> Chunk<'a> {
         let makes_one = |pc| {
             code.word_at(pc)
                 .is_some_and(|word| code.table().get(word as u8).effect.needs_survey(word))
-                && matches!(
-                    code.at(pc).map(Instruction::operation),
-                    Some(Operation::Closure { .. })
-                )
+                && matches!(code.at(pc).map(|it| it.operation()), Some(Operation::Closure { .. }))
         };
         let mut closures = Vec::new();
         // Most functions have no such word, and need not be followed.

@@ -70,6 +70,7 @@ fn effect_holds(instruction: Instruction) -> bool {
     match (effect.action, instruction.operation()) {
         (Action::General, _) => true,
         (Action::Load, Move { to, from }) => (to, from) == (a, first),
+        (Action::Load, LoadNil { first: to, last }) => (to, last, first) == (a, a, Nil),
         (Action::Integer, Move { to, from }) => (to, from) == (a, Source::Integer(number as i32)),
         (Action::Get, Get { to, table, key }) => (to, table, key) == (a, first, second),
         (Action::Method, Method { to, object, key }) => {
@@ -79,23 +80,29 @@ fn effect_holds(instruction: Instruction) -> bool {
             (to, Source::Constant(constant), Some(path)) == (a, first, instruction.aux())
         }
         (Action::Set, Set { table, .. }) => table == first,
+        (Action::SetGlobal, Set { table, key, .. }) => (table, key) == (Globals, second),
         (
             Action::Compute | Action::ComputeAndSkip,
             Unary { to, .. } | Binary { to, .. } | NewTable { to, .. },
         ) => to == a,
-        (Action::Concat { .. }, _) if number as i32 >= results as i32 => true,
-        (Action::Concat { from_a }, Concat { to, first, last }) => {
-            let base = if from_a { a } else { 0 };
+        (Action::Concat, _) if number as i32 >= results as i32 => true,
+        (Action::Concat, Concat { to, first, last }) => {
+            let base = u32::from(effect.gap) * a;
             [to, first, last] == [a, base + number, base + results]
         }
         (Action::List, SetList { count, .. }) => {
             number as i32 <= 0 || count == Count::Fixed(number)
         }
-        (Action::Call { .. }, Call { .. }) if number == 0 => true,
-        (Action::Call { gap }, operation) => {
+        (Action::Call, Call { .. }) if number == 0 => true,
+        (Action::Call, operation) => {
             let (arguments, results) = (Count::Fixed(number - 1), Count::plus_one(results));
             operation
-                == Call { function: a, first_argument: a + u32::from(gap), arguments, results }
+                == Call {
+                    function: a,
+                    first_argument: a + u32::from(effect.gap),
+                    arguments,
+                    results,
+                }
         }
         (Action::Test, Branch { target, copy_to: None, .. }) => target == instruction.relative(1),
         (Action::Branch, Branch { target: own, copy_to: None, .. })

@@ -54,7 +54,7 @@ impl<'a> Verifier<'_, 'a> {
     ) {
         let pc = fast.pc();
         let is_call = |it: &Instruction| it.info().serves == Follower::Call && it.aux().is_none();
-        let operation = self.at(call as u32).filter(is_call).map(Instruction::operation);
+        let operation = self.at(call as u32).filter(is_call).map(|it| it.operation());
         let Some(Operation::Call { function, arguments, .. }) = operation else {
             return self.require(false, pc, Rule::FastCall, "does not point to a call");
         };

@@ -11,7 +11,7 @@ use crate::{Format, Instruction, Pc};
 impl Verifier<'_, '_> {
     /// The VMs go from the start of a loop to its other instruction without looking at it.
     pub(super) fn loop_entry(&mut self, pc: Pc, entry: &Operation) {
-        let other = |pc: i32| self.at(pc as u32).map(Instruction::operation);
+        let other = |pc: i32| self.at(pc as u32).map(|it| it.operation());
         let holds = match *entry {
             // Luau threads these jumps on through others, and needs nothing of their targets.
             _ if self.dialect.format == Format::Luau => true,

@@ -77,6 +77,6 @@ impl<'c, 'a> Scope<'c, 'a> {
     }
 
     fn operation_at(&self, pc: u32) -> Option<Operation> {
-        self.function.instructions().at(pc).map(Instruction::operation)
+        self.function.instructions().at(pc).map(|it| it.operation())
     }
 }

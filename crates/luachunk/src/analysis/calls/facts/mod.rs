@@ -147,6 +147,11 @@ impl<'a> Facts<'a> {
         self.constants[index as usize].as_string()
     }
 
+    #[inline]
+    pub(crate) fn is_g(&self, key: Value) -> bool {
+        self.string(key).is_some_and(|name| name == "_G")
+    }
+
     /// Whether a constant is the import of this packed path.
     #[inline]
     pub(crate) fn is_import(&self, constant: usize, path: u32) -> bool {

@@ -39,7 +39,7 @@ impl Walk<'_, '_> {
                 if table == Value::ENVIRONMENT {
                     self.facts.written.push(key);
                 }
-                self.assigns_g |= table.is_globals() && self.is_g(key) && !self.is_dead;
+                self.assigns_g |= table.is_globals() && self.facts.is_g(key) && !self.is_dead;
             }
             Operation::SetUpvalue { upvalue, value } if upvalue == self.tracked_upvalue => {
                 self.frame.set_environment(self.value(value));

@@ -103,10 +103,11 @@ impl Frame {
     }
 
     pub(super) fn enter(&mut self, upvalues: &[Value], constants: Range<usize>, is_reversed: bool) {
-        let slots = &mut self.slots[UPVALUES..][..self.upvalues.max(upvalues.len())];
-        for (index, slot) in slots.iter_mut().enumerate() {
-            *slot = upvalues.get(index).map_or(0, |value| value.0);
-        }
+        let slots = &mut self.slots[UPVALUES..REGISTERS];
+        // One block is nearly always enough, and then the loop's end is never mispredicted.
+        let blocks = slots.as_chunks_mut::<{ 2 * BLOCK }>().0.iter_mut();
+        blocks.take(self.upvalues / (2 * BLOCK) + 1).for_each(|block| *block = [0; 2 * BLOCK]);
+        slots.iter_mut().zip(upvalues).for_each(|(slot, value)| *slot = value.0);
         self.upvalues = upvalues.len();
         self.slots.truncate(CONSTANTS);
         if Value::constant(constants.end) != Value::UNKNOWN {

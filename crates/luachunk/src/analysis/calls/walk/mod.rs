@@ -3,6 +3,7 @@
 //! `quick` and `careful` are the two ways through a function. Both leave it to `effects` what an
 //! operation does, and to `paths` what happens where paths meet.
 
+mod bodies;
 mod capture;
 mod careful;
 mod detail;
@@ -90,7 +91,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         self.prototypes.clear();
         self.made.clear();
         let first = self.facts.constants.len();
-        add_constants(function, &mut self.facts.constants);
+        add_constants(function, &mut self.facts.constants, &mut self.loaded);
         self.constants = first..self.facts.constants.len();
 
         let binding = &self.bindings[function.id().index()];
@@ -119,7 +120,8 @@ impl<'c, 'a> Walk<'c, 'a> {
     /// Luau's loader looks up the imports and makes the closures, and any instruction can load one.
     #[cfg(feature = "luau")]
     fn load_constants(&mut self) {
-        for index in 0..self.constants.len() {
+        for rank in 0..self.loaded.len() {
+            let index = self.loaded[rank] as usize - self.constants.start;
             match self.facts.constants[self.constants.start + index] {
                 Constant::Import(import) => {
                     let value = self.import_path(import.packed());
@@ -167,6 +169,26 @@ impl<'c, 'a> Walk<'c, 'a> {
 /// Each format gets a loop of its own.
 #[inline(never)]
 #[allow(clippy::ptr_arg)] // In a build with no format, nothing is pushed.
-fn add_constants<'a>(function: Function<'_, 'a>, all: &mut Vec<Constant<'a>>) {
-    each_format!(function, Function, |own| all.extend(own.constants().map(Constant::from)));
+fn add_constants<'a>(
+    function: Function<'_, 'a>,
+    all: &mut Vec<Constant<'a>>,
+    loaded: &mut Vec<u32>,
+) {
+    loaded.clear();
+    each_format!(function, Function, |own| {
+        for constant in own.constants() {
+            match constant.into() {
+                // Most are strings, which take half the room.
+                Constant::String(text) => all.push(Constant::String(text)),
+                #[cfg(feature = "luau")]
+                other @ (Constant::Import(_) | Constant::Function(_))
+                    if matches!(function, Function::Luau(_)) =>
+                {
+                    loaded.push(all.len() as u32);
+                    all.push(other);
+                }
+                other => all.push(other),
+            }
+        }
+    });
 }

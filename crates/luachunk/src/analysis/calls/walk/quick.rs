@@ -3,12 +3,9 @@
 //! It gives up on anything that only the machine's own reading explains, and on dead code that
 //! could matter.
 
-use core::hint::select_unpredictable;
-
 use format_core::opcode::{Action, Follower, OpInfo};
 use format_core::semantics::{Count, Flow, Operation, Source, Span};
 
-use super::frame::ByteSet;
 use super::loops::Verdict;
 use super::paths::Test;
 use super::sites::only_sets_up;
@@ -43,64 +40,6 @@ impl Walk<'_, '_> {
         self.code.table().get(word as u8)
     }
 
-    /// Knowing what each loop writes nearly always saves a second pass.
-    fn find_loops(&mut self, words: &[Word]) {
-        self.paths.loops.start_function(self.survey.jumps_back(self.id));
-        let (opcodes, mut fuel) = (self.code.table(), 8 * words.len());
-        for body in &mut self.paths.loops.all {
-            let (mut pc, last) = (body.head as usize, body.last as usize);
-            let Some(left) = fuel.checked_sub(last - pc) else { continue };
-            fuel = left;
-            let (words, mut written, mut scratch) = (&words[..=last], 0u64, NONE);
-            while let Some(word) = words.get(pc).map(|&it| u32::from_le_bytes(it)) {
-                let row = opcodes.get(word as u8);
-                let a = word.wrapping_shr(self.a_shift) & 0xFF;
-                let action = row.effect.action;
-                let is_call = matches!(action, Action::Call { .. });
-                let sets_a = matches!(
-                    action,
-                    Action::Load | Action::Get | Action::Integer | Action::Compute | Action::Import
-                );
-                let sets_none = matches!(
-                    action,
-                    Action::Set
-                        | Action::List
-                        | Action::Test
-                        | Action::Branch
-                        | Action::Jump
-                        | Action::Return
-                );
-                match action {
-                    // One arm for nearly all, since a branch on the action would be mispredicted.
-                    _ if is_call | sets_none | sets_a & (a < 64) => {
-                        written |= u64::from(sets_a) << (a % 64);
-                        scratch = scratch.min(select_unpredictable(is_call, a, NONE));
-                    }
-                    Action::General | Action::Concat { .. } | Action::Closure => {
-                        let instruction = self.code.at(pc as u32);
-                        match instruction.map(|it| it.operation()) {
-                            // The words after it would pass for copies.
-                            Some(Operation::Closure { to, prototype }) if row.captures_follow => {
-                                body.written.insert(to);
-                                let count = self.prototypes.captures(self.function, prototype);
-                                pc += count.unwrap_or(0) as usize;
-                            }
-                            operation => operation.iter().for_each(|it| body.add(it)),
-                        }
-                    }
-                    Action::ComputeAndSkip => {
-                        body.written.insert(a);
-                        pc += 1;
-                    }
-                    _ => body.written.insert(a),
-                }
-                pc += usize::from(row.effect.words);
-            }
-            (body.written, body.scratch) =
-                (body.written.union(ByteSet::low(written)), body.scratch.min(scratch));
-        }
-    }
-
     #[inline(never)]
     fn pass(&mut self, words: &[Word]) -> Option<()> {
         let (opcodes, is_plain) = (self.code.table(), !self.facts.is_detailed);
@@ -122,13 +61,13 @@ impl Walk<'_, '_> {
             let (a, end) = (word.wrapping_shr(self.a_shift) & 0xFF, pc + u32::from(effect.words));
             let number = |n: usize| effect.numbers[n].value(word);
             next = end as usize;
-            match if effect.covers(word) { effect.action } else { Action::General } {
-                Action::Call { gap } if number(0) != 0 => {
-                    let arguments = Span::fixed(a + u32::from(gap), number(0) - 1);
+            match effect.action_for(word) {
+                Action::Call if number(0) != 0 => {
+                    let arguments = Span::fixed(a + u32::from(effect.gap), number(0) - 1);
                     self.call(At { pc, place: pc }, a, arguments, Some(Count::plus_one(number(1))));
                 }
-                Action::Concat { from_a } if is_plain && (number(0) as i32) < number(1) as i32 => {
-                    self.frame.clobber(number(0) + if from_a { a } else { 0 });
+                Action::Concat if is_plain && (number(0) as i32) < number(1) as i32 => {
+                    self.frame.clobber(number(0) + u32::from(effect.gap) * a);
                     self.set(a, Value::UNKNOWN, pc);
                 }
                 Action::List
@@ -226,9 +165,8 @@ impl Walk<'_, '_> {
     #[inline(never)]
     fn generally(&mut self, pc: u32, words: &[Word]) -> Option<u32> {
         let instruction = self.code.at(pc)?;
-        let (row, operation, mut end) =
-            (instruction.info(), instruction.operation(), instruction.end());
-        let at = At { pc, place: pc };
+        let operation = &instruction.operation();
+        let (row, mut end, at) = (instruction.info(), instruction.end(), At { pc, place: pc });
         if end - pc != u32::from(row.effect.words) {
             return None;
         }
@@ -238,7 +176,7 @@ impl Walk<'_, '_> {
             Follower::ExtraArg | Follower::Metamethod => end += 1,
             _ => {}
         }
-        match operation {
+        match *operation {
             Operation::Unknown
             | Operation::ExtraArg
             | Operation::Metamethod { .. }
@@ -252,7 +190,7 @@ impl Walk<'_, '_> {
             Operation::FastCall { call, .. } => {
                 let setup = self.code.starting_at(end).map(|it| (it.pc().get(), it.operation()));
                 let is_one_word = self.row(word_at(words, call as u32)?).effect.words == 1;
-                self.fast_call(&operation, pc);
+                self.fast_call(operation, pc);
                 return (is_one_word && only_sets_up(call as u32, setup)).then_some(end);
             }
             Operation::Closure { to, prototype } => {
@@ -268,16 +206,16 @@ impl Walk<'_, '_> {
             }
             _ => {}
         }
-        self.apply(&operation, at);
+        self.apply(operation, at);
         match (operation, operation.flow()) {
             (Operation::Branch { .. }, Flow::Branch(target)) => {
                 let next = word_at(words, end)?;
                 if row.follower == Follower::Jump && self.is_jump(end, next) {
                     let distance = self.row(next).effect.numbers[0].value(next);
-                    self.test_and_jump(&operation, end, (end + 1).wrapping_add(distance));
+                    self.test_and_jump(operation, end, (end + 1).wrapping_add(distance));
                     return Some(end + 1);
                 }
-                self.branch(&operation, pc, Some(target as u32));
+                self.branch(operation, pc, Some(target as u32));
             }
             (_, Flow::Next) => {}
             (_, Flow::Jump(target)) if target as u32 == end => {}

@@ -1,6 +1,7 @@
 //! Calls, and Luau's two ways of looking a function up in advance.
 
 use core::cell::Cell;
+use core::hint::select_unpredictable;
 
 use format_core::semantics::{Count, Operation, Source, Span};
 
@@ -161,18 +162,23 @@ pub(super) fn call_simply(
     {
         return None;
     }
-    let is_method = matches!(facts.node(callee), Some(Node::Field { table, method, .. })
-        if u32::from(method) == function && count > 0 && top[gap].get() == table.0);
+    // Methods and other calls alternate at random, so only what is nearly always true is a branch.
+    let is_method = match facts.node(callee) {
+        Some(Node::Field { table, method, .. }) => {
+            (u32::from(method) == function) & (count > 0) & (top[gap].get() == table.0)
+        }
+        _ => false,
+    };
     let (count, first) = (count as u16 - u16::from(is_method), facts.arguments.len());
     let arguments = top[gap + usize::from(is_method)..].first_chunk::<MOST>()?;
     facts.arguments.extend_from_slice(&arguments.each_ref().map(|it| Value(it.get())));
     facts.arguments.truncate(first + usize::from(count));
     top.iter().for_each(|register| register.set(0));
-    if results != 1 {
-        let result = facts.push(Node::Call(facts.sites.len() as u32));
-        let run = if facts.is_detailed { result.run() } else { Value::RUN };
-        top[0].set(if results == 0 { run } else { result }.0);
-    }
+    let (kept, result) = (facts.nodes.len(), facts.push(Node::Call(facts.sites.len() as u32)));
+    facts.nodes.truncate(kept + usize::from(results != 1));
+    let run = if facts.is_detailed { result.run() } else { Value::RUN };
+    let first_result = select_unpredictable(results == 0, run, result);
+    top[0].set(select_unpredictable(results == 1, Value::UNKNOWN, first_result).0);
     facts.sites.push(Site {
         callee,
         first_argument: first as u32,

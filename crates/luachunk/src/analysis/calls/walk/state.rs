@@ -78,6 +78,8 @@ pub(super) struct Walk<'c, 'a> {
     pub prototypes: Prototypes<'c, 'a>,
     /// The function's part of the constants.
     pub constants: Range<usize>,
+    /// The places among the constants of those that Luau's loader works on.
+    pub loaded: Vec<u32>,
     /// The node of its first parameter, in a detailed walk.
     pub first_parameter: usize,
     /// The upvalue that has a slot in the frame, or [`NONE`].
@@ -135,6 +137,7 @@ impl<'c, 'a> Walk<'c, 'a> {
             code: Instructions::new(&[], chunk.opcodes(), crate::ByteOrder::Little, 4),
             prototypes: Prototypes::default(),
             constants: 0..0,
+            loaded: Vec::with_capacity(if dialect.format == Format::Luau { 64 } else { 0 }),
             first_parameter: 0,
             tracked_upvalue: NONE,
             most_arguments: 0,
@@ -218,11 +221,6 @@ impl<'c, 'a> Walk<'c, 'a> {
     #[inline]
     pub(super) fn get(&mut self, table: Value, key: Value, place: u32, method: u16) -> Value {
         let field = self.facts.push(Node::Field { table, key, place, method });
-        if table.is_globals() && self.is_g(key) && self.trusts_g { Value::G } else { field }
-    }
-
-    #[inline]
-    pub(super) fn is_g(&self, key: Value) -> bool {
-        self.facts.string(key).is_some_and(|name| name == "_G")
+        if table.is_globals() && self.facts.is_g(key) && self.trusts_g { Value::G } else { field }
     }
 }

@@ -1,6 +1,7 @@
 //! The instructions that need nothing but the frame, which are most.
 
 use core::cell::Cell;
+use core::hint::select_unpredictable;
 
 use format_core::opcode::{Action, Follower, OpInfo, OpcodeTable, Slot};
 
@@ -24,12 +25,11 @@ impl Walk<'_, '_> {
         words: &[Word],
         opcodes: &OpcodeTable,
     ) -> Option<(&'static OpInfo, u64)> {
-        let words = &words[..words.len().min((self.paths.next_stop as usize).saturating_add(1))];
+        let stop = (words.len() - 1).min(self.paths.next_stop as usize);
         let (plain_from, a_shift) = (self.frame.plain_from(), self.a_shift);
         let (slots, registers) = self.frame.cells();
-        let top_block = |a: usize| {
-            slots.get(REGISTERS as usize + a..)?.first_chunk().filter(|_| a < registers.len())
-        };
+        let all_registers = &slots[REGISTERS as usize..CONSTANTS as usize];
+        let block_at = |a: usize| all_registers.get(a..)?.first_chunk::<BLOCK>();
         let a_of = |word: u32| (word.wrapping_shr(a_shift) & 0xFF) as usize;
         // One that is shared or outside the frame is for the general step.
         let free = |a: usize| registers.get(a).filter(|it| it.get() & SHARED == 0);
@@ -37,16 +37,20 @@ impl Walk<'_, '_> {
             let slot = usize::try_from(index).ok().and_then(|index| slots.get(index));
             Value(slot.map_or(0, Cell::get) & !SHARED)
         };
-        loop {
-            let bits = pair_at(words, *pc)?;
-            let (word, row) = (bits as u32, opcodes.get(bits as u8));
-            let (effect, undone) = (&row.effect, Some((row, bits)));
-            let index = |n: usize| effect.slots[n].index(bits);
-            if !effect.covers(word) {
-                return undone;
-            }
-            let facts = &mut self.facts;
-            match effect.action {
+        let fetch = |pc: usize| {
+            let bits = pair_at(words, pc).unwrap_or(0);
+            let row = opcodes.get(bits as u8);
+            (bits, row, row.effect.action_for(bits as u32))
+        };
+        let mut fetched = fetch(*pc);
+        while *pc < stop {
+            let (bits, row, action) = fetched;
+            let (word, effect, undone) = (bits as u32, &row.effect, Some((row, bits)));
+            let (index, facts) = (|n: usize| effect.slots[n].index(bits), &mut self.facts);
+            // If the jump on the action is mispredicted, the next is known by the time it is needed.
+            let mut next = *pc + opcodes.words(word as u8);
+            fetched = fetch(next);
+            match action {
                 Action::Load => {
                     let Some(to) = free(a_of(word)) else { return undone };
                     to.set(read(index(0)).0);
@@ -59,7 +63,7 @@ impl Walk<'_, '_> {
                 Action::Get => {
                     let (a, table, key) = (a_of(word), read(index(0)), read(index(1)));
                     let Some(to) = free(a) else { return undone };
-                    if table.is_globals() && facts.string(key).is_some_and(|name| name == "_G") {
+                    if table.is_globals() && facts.is_g(key) {
                         return undone;
                     }
                     let mut method = NO_METHOD;
@@ -70,18 +74,13 @@ impl Walk<'_, '_> {
                         if index(1) < CONSTANTS && earlier() == Some(a + distance as usize) {
                             return undone;
                         }
-                        if let Some(copy) = pair_at(words, pc.wrapping_sub(1))
-                            && a_of(copy as u32) == a + distance as usize
-                        {
-                            let own = &opcodes.get(copy as u8).effect;
-                            let is_copy = own.action == Action::Load && own.covers(copy as u32);
-                            if is_copy
-                                && own.slots[0].index(copy) == index(0)
-                                && index(0) >= REGISTERS
-                            {
-                                method = a as u16;
-                            }
-                        }
+                        let copy = pair_at(words, pc.wrapping_sub(1)).unwrap_or(bits);
+                        let own = &opcodes.get(copy as u8).effect;
+                        let is_method = (own.action_for(copy as u32) == Action::Load)
+                            & (a_of(copy as u32) == a + distance as usize)
+                            & (own.slots[0].index(copy) == index(0))
+                            & (index(0) >= REGISTERS);
+                        method = select_unpredictable(is_method, a as u16, NO_METHOD);
                     }
                     to.set(facts.push(Node::Field { table, key, place: *pc as u32, method }).0);
                 }
@@ -109,6 +108,9 @@ impl Walk<'_, '_> {
                     }
                 }
                 Action::Set if !facts.is_detailed && !read(index(0)).is_globals() => {}
+                Action::SetGlobal if !facts.is_detailed && !facts.is_g(read(index(1))) => {
+                    facts.written.push(read(index(1)));
+                }
                 Action::Compute if !facts.is_detailed => {
                     let Some(to) = free(a_of(word)) else { return undone };
                     to.set(Value::UNKNOWN.0);
@@ -119,27 +121,37 @@ impl Walk<'_, '_> {
                 {
                     let Some(to) = free(a_of(word)) else { return undone };
                     to.set(Value::UNKNOWN.0);
-                    *pc += 1;
+                    next += 1;
+                    fetched = fetch(next);
                 }
-                Action::Call { gap } if self.fast_calls.is_empty() => {
+                Action::Call if self.fast_calls.is_empty() => {
                     let (a, count) = (a_of(word), effect.numbers[0].value(word).wrapping_sub(1));
                     let results = effect.numbers[1].value(word);
                     let site = Site::new(self.id, *pc as u32, self.is_dead);
-                    let Some(top) = top_block(a).filter(|_| a >= plain_from) else { return undone };
-                    if call_simply(facts, site, top, [a as u32, gap.into(), count, results])
+                    let Some(top) =
+                        block_at(a).filter(|_| (plain_from..registers.len()).contains(&a))
+                    else {
+                        return undone;
+                    };
+                    if call_simply(facts, site, top, [a as u32, effect.gap.into(), count, results])
                         .is_none()
                     {
                         return undone;
                     }
-                    let mut next = a + BLOCK;
-                    while let Some(block) = top_block(next) {
+                    // Clearing a block too many costs less than a branch on whether it is needed.
+                    let mut above = a + BLOCK;
+                    while let Some(block) = block_at(above) {
                         block.iter().for_each(|register| register.set(0));
-                        next += BLOCK;
+                        above += BLOCK;
+                        if above >= registers.len() {
+                            break;
+                        }
                     }
                 }
                 _ => return undone,
             }
-            *pc += usize::from(effect.words);
+            *pc = next;
         }
+        None
     }
 }

@@ -11,7 +11,11 @@ pub(in crate::analysis::calls) type Word = [u8; 4];
 /// The word at `pc`, with the next above it.
 #[inline]
 pub(in crate::analysis::calls) fn pair_at(words: &[Word], pc: usize) -> Option<u64> {
-    let pair = words.get(pc..)?.first_chunk::<2>()?;
+    // Put this way, a loop has one comparison left to make.
+    if pc >= words.len().checked_sub(1)? {
+        return None;
+    }
+    let pair = words[pc..].first_chunk::<2>()?;
     Some(u64::from_le_bytes(*pair.as_flattened().first_chunk()?))
 }
 
