@@ -81,6 +81,11 @@ impl<'c> Instructions<'c> {
     }
 
     #[inline]
+    pub fn object_constants(&self) -> u32 {
+        self.object_constants
+    }
+
+    #[inline]
     pub fn table(&self) -> &'c OpcodeTable {
         self.table
     }

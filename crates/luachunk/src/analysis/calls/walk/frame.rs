@@ -73,10 +73,9 @@ pub(super) struct Frame {
     blocks: usize,
     /// Whole blocks can be cleared from any register on.
     has_slack: bool,
-    /// The registers that were ever shared in this pass all lie below this.
-    shared_below: usize,
-    /// The variable that each shared register holds, as an index of `is_assigned`.
-    variables: [u32; SLOTS],
+    /// The variable that each shared register holds, as an index of `is_assigned`. It ends with the
+    /// highest that was ever shared in this pass.
+    variables: Vec<u32>,
     /// For each captured variable, whether it is assigned after its capture.
     is_assigned: Vec<bool>,
 }
@@ -96,17 +95,14 @@ impl Frame {
             registers: 0,
             blocks: 0,
             has_slack: false,
-            shared_below: 0,
-            variables: [0; SLOTS],
+            variables: Vec::with_capacity(64),
             is_assigned: Vec::with_capacity(32),
         }
     }
 
     pub(super) fn enter(&mut self, upvalues: &[Value], constants: Range<usize>, is_reversed: bool) {
         let slots = &mut self.slots[UPVALUES..REGISTERS];
-        // One block is nearly always enough, and then the loop's end is never mispredicted.
-        let blocks = slots.as_chunks_mut::<{ 2 * BLOCK }>().0.iter_mut();
-        blocks.take(self.upvalues / (2 * BLOCK) + 1).for_each(|block| *block = [0; 2 * BLOCK]);
+        clear(slots, self.upvalues);
         slots.iter_mut().zip(upvalues).for_each(|(slot, value)| *slot = value.0);
         self.upvalues = upvalues.len();
         self.slots.truncate(CONSTANTS);
@@ -121,17 +117,14 @@ impl Frame {
 
     /// Starts a pass.
     pub(super) fn reset(&mut self, registers: usize, tracks_environment: bool) {
-        self.blocks_mut().iter_mut().for_each(|block| *block = [0; BLOCK]);
+        clear(&mut self.slots[REGISTERS..CONSTANTS], self.blocks * BLOCK);
         self.registers = registers.min(SLOTS - usize::from(tracks_environment));
         self.blocks = (self.registers + usize::from(tracks_environment)).div_ceil(BLOCK);
         self.has_slack = !tracks_environment && self.registers + BLOCK <= SLOTS;
         if tracks_environment {
             self.set_environment(Value::ENVIRONMENT);
         }
-        if self.shared_below > 0 {
-            self.variables[..self.shared_below].fill(0);
-            self.shared_below = 0;
-        }
+        self.variables.clear();
         // Variable 0 is that of a register outside the frame.
         self.is_assigned.clear();
         self.is_assigned.push(true);
@@ -192,7 +185,7 @@ impl Frame {
     /// From this register on, none is shared, and whole blocks can be cleared.
     #[inline]
     pub(super) fn plain_from(&self) -> usize {
-        if self.has_slack { self.shared_below } else { SLOTS }
+        if self.has_slack { self.variables.len() } else { SLOTS }
     }
 
     pub(super) fn upvalue(&self, index: u32) -> Value {
@@ -235,7 +228,7 @@ impl Frame {
     #[inline]
     pub(super) fn clobber(&mut self, first: u32) {
         let mut next = first as usize;
-        if next < self.shared_below || !self.has_slack {
+        if next < self.variables.len() || !self.has_slack {
             return self.clobber_each(first);
         }
         while next < self.registers {
@@ -261,19 +254,21 @@ impl Frame {
         if register >= self.registers {
             return 0;
         }
+        if register >= self.variables.len() {
+            self.variables.resize(register + 1, 0);
+        }
         let slot = &mut self.slots[REGISTERS + register];
         if self.variables[register] == 0 || *slot & SHARED == 0 && !elsewhere() {
             self.variables[register] = self.is_assigned.len() as u32;
             self.is_assigned.push(false);
         }
         *slot |= SHARED;
-        self.shared_below = self.shared_below.max(register + 1);
         self.variables[register]
     }
 
     /// Ends the sharing of the registers from `first` up: their closures keep the variables.
     pub(super) fn close(&mut self, first: u32) {
-        let shared = self.slots[REGISTERS..].get_mut(first as usize..self.shared_below);
+        let shared = self.slots[REGISTERS..].get_mut(first as usize..self.variables.len());
         shared.unwrap_or_default().iter_mut().for_each(|slot| *slot &= !SHARED);
     }
 
@@ -284,8 +279,18 @@ impl Frame {
     /// The registers that this pass may have shared.
     pub(super) fn ever_shared(&self) -> ByteSet {
         let mut set = ByteSet::EMPTY;
-        let shared = (0..self.shared_below).filter(|&register| self.variables[register] != 0);
+        let shared = (0..self.variables.len()).filter(|&register| self.variables[register] != 0);
         shared.for_each(|register| set.insert(register as u32));
         set
+    }
+}
+
+/// Clears at least the first `count` of `slots`. A fixed number nearly always does, without a loop.
+#[inline]
+fn clear(slots: &mut [u32], count: usize) {
+    let (usual, rest) = slots.split_at_mut(4 * BLOCK);
+    usual.fill(0);
+    if count > usual.len() {
+        rest[..count - usual.len()].fill(0);
     }
 }

@@ -81,6 +81,8 @@ impl Loops {
         (self.passes, self.assumes_nothing) = (0, false);
         self.all.clear();
         if !jumps.is_empty() {
+            self.copies.reserve(SLOTS);
+            self.all.reserve(8);
             self.all.extend(jumps.iter().map(|&[head, last]| Loop::new(head, last)));
             self.merge();
         }

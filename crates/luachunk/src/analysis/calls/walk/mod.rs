@@ -99,7 +99,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         let upvalues = &self.upvalues[own.start as usize..own.end as usize];
         self.is_dead = !binding.is_live;
         if self.dialect.format == Format::LuaJit {
-            let objects = self.code.at(0).map_or(0, |it| it.number_constant(0) as usize);
+            let objects = self.code.object_constants() as usize;
             let objects = first..self.constants.end.min(first + objects);
             self.frame.enter(upvalues, objects, true);
         } else {

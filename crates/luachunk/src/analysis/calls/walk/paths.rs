@@ -51,7 +51,9 @@ pub(super) struct Paths {
     pub next_stop: u32,
     /// The nearest target last, and among equals the latest jump.
     waiting: Vec<Waiting>,
+    /// Only the first `used` belong to this pass.
     copies: Vec<Block>,
+    used: usize,
     free: Vec<u32>,
     pub loops: Loops,
 }
@@ -66,7 +68,7 @@ impl Paths {
 
     pub(super) fn start_pass(&mut self) {
         self.waiting.clear();
-        self.copies.clear();
+        self.used = 0;
         self.free.clear();
         self.loops.start_pass();
         (self.is_reached, self.next_stop) = (true, self.loops.next_head());
@@ -205,12 +207,18 @@ impl Paths {
 
     #[inline]
     fn keep(&mut self, blocks: &[Block]) -> u32 {
-        if let Some(start) = self.free.pop() {
-            copy(&mut self.copies[start as usize..][..blocks.len()], blocks);
-            return start;
+        let start = self.free.pop().unwrap_or_else(|| self.add_room(blocks.len()));
+        copy(&mut self.copies[start as usize..][..blocks.len()], blocks);
+        start
+    }
+
+    fn add_room(&mut self, blocks: usize) -> u32 {
+        let start = self.used;
+        self.used += blocks;
+        if self.copies.len() < self.used {
+            self.copies.resize(self.used.next_multiple_of(16), [0; BLOCK]);
         }
-        self.copies.extend_from_slice(blocks);
-        (self.copies.len() - blocks.len()) as u32
+        start as u32
     }
 }
 
