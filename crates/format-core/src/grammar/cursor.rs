@@ -53,10 +53,11 @@ impl Mode for Checked {}
 #[inline(always)]
 pub fn decode<'a, T>(
     rest: &mut &'a [u8],
-    parser: impl FnOnce(Cursor<'a, Checked>) -> Step<'a, Checked, T>,
+    parser: impl Fn(Cursor<'a, Checked>) -> Step<'a, Checked, T>,
 ) -> Option<T> {
     let (after, value) = parser(Cursor::new(rest, 0, Checked)).ok()?;
-    *rest = rest.get(after.at..)?;
+    // A branch here would keep the caller's match on the value from joining the parser's own.
+    *rest = &rest[after.at.min(rest.len())..];
     Some(value)
 }
 

@@ -100,7 +100,8 @@ combinator! {
 combinator! {
     /// A number of any width. A quick run passes over it without a branch.
     pub fn wide_varint<'a>(field: Field) -> u32 = |input| match input.peek_word() {
-        _ if !M::IS_QUICK => varint(field)(input),
+        _ if M::IS_EXACT => varint(field)(input),
+        Some(word) if !M::IS_QUICK && word & 0x80 == 0 => Ok((input.past(1), word as u32 & 0x7F)),
         Some(word) if !word & 0x80_8080_8080 != 0 => {
             let last_bit = (!word & 0x80_8080_8080).trailing_zeros();
             let word = word & ((1 << last_bit) - 1);

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::OpInfo;
+use super::{Form, OpInfo};
 use crate::code::{Aux, Decoding};
 use crate::parser::skim::unlikely;
 use crate::{Opcode, OpcodeMap};
@@ -14,6 +14,8 @@ pub struct OpcodeTable {
     rows: [&'static OpInfo; 256],
     /// Whether the opcode always has an AUX word: the row's answer, one load sooner.
     has_aux: [bool; 256],
+    /// Likewise, for the verifier to jump on.
+    forms: [Form; 256],
     /// The opcode's stock number, or its stored one if it is unknown.
     numbers: [u8; 256],
     unknown: &'static OpInfo,
@@ -34,6 +36,7 @@ impl OpcodeTable {
             numbers,
             rows: [unknown; 256],
             has_aux: [false; 256],
+            forms: [Form::General; 256],
             unknown,
             decoding: Decoding::of(unknown.format),
             data_marks: None,
@@ -63,6 +66,11 @@ impl OpcodeTable {
     #[inline(always)]
     pub(crate) const fn has_aux(&self, low_byte: u8) -> bool {
         self.has_aux[low_byte as usize]
+    }
+
+    #[inline(always)]
+    pub const fn form(&self, low_byte: u8) -> Form {
+        self.forms[low_byte as usize]
     }
 
     /// The words that such an instruction always takes. Its row says so too, but a loop that asked
@@ -121,6 +129,7 @@ impl OpcodeTable {
             self.numbers[low_byte] =
                 if info.is_known() { info.number } else { number & self.opcode_mask() };
             self.has_aux[low_byte] = info.always_has_aux();
+            self.forms[low_byte] = info.check.form;
             low_byte += step;
         }
     }

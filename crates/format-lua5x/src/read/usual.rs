@@ -187,8 +187,9 @@ impl Usual {
         let tags = layout.build.tags;
         let is_double = (layout.numbers, layout.number) == (Numbers::Float, 8);
         let (whole_tag, whole_width) = match layout.numbers {
+            _ if layout.version == Lua55 => (tags.integer.into(), 8),
             Numbers::Integral => (tags.number.into(), layout.number),
-            _ if layout.integer == 0 || layout.version == Lua55 => (NONE, 8),
+            _ if layout.integer == 0 => (NONE, 8),
             _ => (tags.integer.into(), layout.integer),
         };
         Self {
@@ -207,16 +208,30 @@ impl Usual {
         tag & self.string_bits == self.string_tag
     }
 
-    /// The constant and the width of its value, if it is a double or an integer of fixed width.
+    /// The constant and the width of its value, if it is a double or an integer.
     #[inline(always)]
     pub(crate) fn number(&self, tag: u8, bytes: [u8; 8]) -> Option<(Constant<'static>, usize)> {
         let bits = if self.is_big { u64::from_be_bytes(bytes) } else { u64::from_le_bytes(bytes) };
         if u16::from(tag) == self.double_tag {
             return Some((Constant::Float(f64::from_bits(bits)), 8));
         }
+        if self.form == Form::Lua55 {
+            return zigzag(bytes).filter(|_| u16::from(tag) == self.whole_tag);
+        }
         let unused = 64 - 8 * u32::from(self.whole_width);
         let value = if self.is_big { bits } else { bits << unused } as i64 >> unused;
         (u16::from(tag) == self.whole_tag)
             .then_some((Constant::Integer(value), self.whole_width.into()))
     }
+}
+
+/// An integer of Lua 5.5, and its width.
+#[inline(always)]
+fn zigzag(bytes: [u8; 8]) -> Option<(Constant<'static>, usize)> {
+    let (mut rest, mut value) = (u64::from_le_bytes(bytes), 0);
+    let width = (!rest & 0x8080_8080_8080_8080).trailing_zeros() as usize / 8 + 1;
+    for _ in 0..width {
+        (value, rest) = (value << 7 | rest as i64 & 0x7F, rest >> 8);
+    }
+    (width <= 8).then_some((Constant::Integer(value >> 1 ^ -(value & 1)), width))
 }

@@ -108,7 +108,7 @@ impl<'c, 'a> Function<'c, 'a> {
     }
 
     /// The instructions.
-    #[inline]
+    #[inline(always)]
     pub fn instructions(self) -> Instructions<'c> {
         self.instructions_under(self.chunk.opcodes()).previewed()
     }

@@ -146,7 +146,7 @@ impl Import {
 }
 
 impl<'a> From<Read<'a>> for Constant<'a> {
-    #[inline]
+    #[inline(always)]
     fn from(constant: Read<'a>) -> Self {
         match constant {
             Read::Nil => Self::Nil,

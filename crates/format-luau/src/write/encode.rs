@@ -5,18 +5,19 @@ use alloc::vec::Vec;
 use format_core::write::{Renumbering, WriteError, put_leb128};
 use format_core::{ByteOrder, FunctionId, write_error};
 
+use super::additions::check_additions;
 use super::function::NO_NAME;
 use super::model::Held;
 use super::order::Order;
 use super::output::*;
 use super::strings::Strings;
 use super::{Constant, Function, Model};
-use crate::FeedbackSlot;
 use crate::read::constants::tag;
 use crate::read::debug::{StoredLocal, take_local};
 use crate::read::function::INLINABLE;
 use crate::version::Dialect;
 use crate::view::varint;
+use crate::{FeedbackSlot, TableEntry};
 
 impl Model<'_> {
     /// Encodes the chunk. It fails, naming the value, if the version cannot hold one.
@@ -147,11 +148,16 @@ impl<'m> Encoder<'m> {
 
     #[inline(always)]
     fn constant(&mut self, constant: crate::Constant<'m>) -> Result<(), WriteError> {
-        let crate::Constant::String(text) = constant else {
-            return self.non_string(&constant.into());
-        };
-        self.out.push(tag::STRING);
-        self.name(Some(text.as_bytes()));
+        match constant {
+            crate::Constant::String(text) => {
+                self.out.push(tag::STRING);
+                self.name(Some(text.as_bytes()));
+            }
+            crate::Constant::Table(shape) => {
+                put_table(&mut self.out, shape.has_values(), shape.entries());
+            }
+            other => self.non_string(&other.into())?,
+        }
         Ok(())
     }
 
@@ -282,18 +288,9 @@ impl<'m> Encoder<'m> {
                 out.extend(path.packed().to_le_bytes());
             }
             Constant::Table(keys) => {
-                out.push(tag::TABLE);
-                put_count(out, keys.len());
-                put_indices(out, keys);
+                put_table(out, false, keys.iter().map(|&key| TableEntry::new(key, None)));
             }
-            Constant::TableWithValues(entries) => {
-                out.push(tag::TABLE_WITH_VALUES);
-                put_count(out, entries.len());
-                for entry in entries {
-                    put_varint(out, entry.key().get());
-                    out.extend(entry.value().map_or(u32::MAX, |value| value.get()).to_le_bytes());
-                }
-            }
+            Constant::TableWithValues(entries) => put_table(out, true, entries.iter().copied()),
             Constant::Function(function) => {
                 out.push(tag::CLOSURE);
                 put_varint(out, self.order.place(*function));
@@ -346,38 +343,4 @@ impl<'m> Encoder<'m> {
         }
         Ok(())
     }
-}
-
-/// Refuses what was added to a function if the loader would trip over it.
-fn check_additions(function: &Function<'_>, dialect: Dialect) -> Result<(), WriteError> {
-    if function.is_new && function.code.is_empty() {
-        return Err(write_error!(BrokenCode, "there is no code"));
-    }
-    let constants = function.constants.iter().zip(&function.new_constants).enumerate();
-    for (index, (constant, _)) in constants.filter(|(_, (_, is_new))| **is_new) {
-        let (needed, parts) = (constant.first_version(), constant.parts());
-        if dialect.version.number() < needed {
-            return Err(write_error!(Unsupported, "constant {index} needs version {needed}"));
-        }
-        if let Some(part) = parts.iter().find(|part| part.index() >= index) {
-            return Err(write_error!(
-                InvalidReference,
-                "constant {index} is made of constant {part}, which does not come before it"
-            ));
-        }
-        if matches!(constant, Constant::Import(path) if path.packed() >> 30 == 0) {
-            return Err(write_error!(InvalidReference, "constant {index} is an import of no name"));
-        }
-    }
-    for slot in &function.feedback[function.stored_slots..] {
-        if let FeedbackSlot::Construct(shape) = slot
-            && shape.index() >= function.constants.len()
-        {
-            return Err(write_error!(
-                InvalidReference,
-                "a feedback slot names constant {shape}, which does not exist"
-            ));
-        }
-    }
-    Ok(())
 }

@@ -6,9 +6,10 @@ use format_core::write::{WriteError, put_leb128};
 use format_core::{ConstantIndex, Register, write_error};
 
 use super::Class;
-use crate::FeedbackSlot;
+use crate::read::constants::tag;
 use crate::read::debug::{StoredLines, StoredLocal};
 use crate::read::function::{CALL_SLOT, CONSTRUCT_SLOT};
+use crate::{FeedbackSlot, TableEntry};
 
 #[inline(always)]
 pub(super) fn put_varint(out: &mut Vec<u8>, value: u32) {
@@ -26,7 +27,23 @@ pub(super) fn put_sized(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
-pub(super) fn put_indices(out: &mut Vec<u8>, indices: &[ConstantIndex]) {
+#[inline]
+pub(super) fn put_table(
+    out: &mut Vec<u8>,
+    has_values: bool,
+    entries: impl ExactSizeIterator<Item = TableEntry>,
+) {
+    out.push(if has_values { tag::TABLE_WITH_VALUES } else { tag::TABLE });
+    put_count(out, entries.len());
+    for entry in entries {
+        put_varint(out, entry.key().get());
+        if has_values {
+            out.extend(entry.value().map_or(u32::MAX, |value| value.get()).to_le_bytes());
+        }
+    }
+}
+
+fn put_indices(out: &mut Vec<u8>, indices: &[ConstantIndex]) {
     indices.iter().for_each(|index| put_varint(out, index.get()));
 }
 

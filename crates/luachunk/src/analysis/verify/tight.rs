@@ -27,7 +27,12 @@ impl Tight<'_> {
         let (mut pc, words) = (pc as usize, slots.len() - PADDING);
         // Slices of one length share one bounds check.
         let (firsts, seconds) = (&slots[..words], &slots[1..][..words]);
+        let thirds = &slots[2..][..words];
+        let form_of = |[word, _]: &Slot| table.form(word.get() as u8);
+        let mut form = form_of(&slots[pc]);
         while pc < words {
+            // If the jump on this form is mispredicted, the next is known by the time it is needed.
+            let (second, third) = (form_of(&seconds[pc]), form_of(&thirds[pc]));
             let ([word, mark], [next, next_mark]) = (&firsts[pc], &seconds[pc]);
             height = height.min(mark.get() & UNMARKED);
             let word = word.get();
@@ -93,7 +98,7 @@ impl Tight<'_> {
             }
             macro_rules! one_word {
                 ($height:expr) => {
-                    (height, pc) = ($height, pc + 1)
+                    (height, pc, form) = ($height, pc + 1, second)
                 };
             }
             macro_rules! two_words {
@@ -101,19 +106,19 @@ impl Tight<'_> {
                     let after = $height;
                     require!(next_mark.get() == UNMARKED);
                     next_mark.set(INNER | UNMARKED);
-                    (height, pc) = (after, pc + 2);
+                    (height, pc, form) = (after, pc + 2, third);
                 }};
             }
             macro_rules! passes {
                 ($passed:expr) => {{
                     let Some((passed, after)) = $passed else { break };
-                    (height, pc) = (after, pc + passed);
+                    (height, pc, form) = (after, pc + passed, form_of(&slots[pc + passed]));
                 }};
             }
 
             let base = || a_of(word) * u32::from(check.width);
             let masked_a = |word, check: &Check| a_of(word) & u32::from(check.a_mask);
-            match check.form {
+            match form {
                 Form::General | Form::Metamethod => break,
                 Form::Literal => one_word!(sets!(a_of(word) + 1)),
                 Form::Copy => {
@@ -164,7 +169,7 @@ impl Tight<'_> {
                     one_word!(sets!(a_of(word) + 2));
                 }
                 Form::MethodLong => {
-                    let [third, _] = &slots[pc + 2];
+                    let [third, _] = &thirds[pc];
                     require!(table.get(third.get() as u8).serves == Follower::Call);
                     require!(a_of(third.get()) == a_of(word));
                     registers!(check, word, 0);
@@ -289,8 +294,7 @@ impl Tight<'_> {
                 Form::Closure => {
                     others!(check, word, 0);
                     let after = sets!(a_of(word) + 1);
-                    let Some(count) = self.captures(&slots[pc..]) else { break };
-                    (height, pc) = (after, pc + 1 + count);
+                    passes!(self.captures(&slots[pc..]).map(|count| (1 + count, after)));
                 }
             }
         }
