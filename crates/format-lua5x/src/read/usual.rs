@@ -8,7 +8,7 @@ use core::hint::select_unpredictable;
 
 use format_core::ByteOrder::{Big, Little};
 
-use crate::Version::{Lua53, Lua54, Lua55};
+use crate::Version::{Lua50, Lua53, Lua54, Lua55};
 use crate::layout::Numbers;
 use crate::{Constant, Layout};
 
@@ -163,9 +163,10 @@ pub(crate) struct Usual {
     string_bits: u8,
     string_tag: u8,
     is_big: bool,
-    /// These two are above any byte if the layout has no such constant.
+    /// These three are above any byte if the layout has no such constant.
     double_tag: u16,
     whole_tag: u16,
+    boolean_tag: u16,
     whole_width: u8,
 }
 
@@ -179,6 +180,7 @@ impl Usual {
         is_big: false,
         double_tag: NONE,
         whole_tag: NONE,
+        boolean_tag: NONE,
         whole_width: 8,
     };
 
@@ -199,6 +201,7 @@ impl Usual {
             is_big: layout.order == Big,
             double_tag: if is_double { tags.number.into() } else { NONE },
             whole_tag,
+            boolean_tag: if layout.version == Lua50 { NONE } else { u16::from(tags.nil) + 1 },
             whole_width,
         }
     }
@@ -208,20 +211,31 @@ impl Usual {
         tag & self.string_bits == self.string_tag
     }
 
-    /// The constant and the width of its value, if it is a double or an integer.
+    /// The constant and the width of its value, if it is a double, an integer or a boolean.
     #[inline(always)]
-    pub(crate) fn number(&self, tag: u8, bytes: [u8; 8]) -> Option<(Constant<'static>, usize)> {
+    pub(crate) fn scalar(&self, tag: u8, bytes: [u8; 8]) -> Option<(Constant<'static>, usize)> {
         let bits = if self.is_big { u64::from_be_bytes(bytes) } else { u64::from_le_bytes(bytes) };
         if u16::from(tag) == self.double_tag {
             return Some((Constant::Float(f64::from_bits(bits)), 8));
         }
+        if u16::from(tag) != self.whole_tag {
+            return self.flag(tag, bytes[0]);
+        }
         if self.form == Form::Lua55 {
-            return zigzag(bytes).filter(|_| u16::from(tag) == self.whole_tag);
+            return zigzag(bytes);
         }
         let unused = 64 - 8 * u32::from(self.whole_width);
         let value = if self.is_big { bits } else { bits << unused } as i64 >> unused;
-        (u16::from(tag) == self.whole_tag)
-            .then_some((Constant::Integer(value), self.whole_width.into()))
+        Some((Constant::Integer(value), self.whole_width.into()))
+    }
+
+    /// A boolean, and the width of its value.
+    #[inline(always)]
+    fn flag(&self, tag: u8, value: u8) -> Option<(Constant<'static>, usize)> {
+        let is_in_tag = matches!(self.form, Form::Lua54 | Form::Lua55);
+        let (tag, is_true) = if is_in_tag { (tag & !16, tag > 16) } else { (tag, value != 0) };
+        (u16::from(tag) == self.boolean_tag)
+            .then_some((Constant::Boolean(is_true), usize::from(!is_in_tag)))
     }
 }
 

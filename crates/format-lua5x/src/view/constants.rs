@@ -62,8 +62,8 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
             );
             usual.map(|(rest, text)| (rest, Constant::String(text)))
         }
-        Some(&[tag, value @ ..]) => (chunk.usual.number(tag, value))
-            .and_then(|(number, width)| Some((input.get(1 + width..)?, number))),
+        Some(&[tag, value @ ..]) => (chunk.usual.scalar(tag, value))
+            .and_then(|(scalar, width)| Some((input.get(1 + width..)?, scalar))),
         None => None,
     };
     let constant;

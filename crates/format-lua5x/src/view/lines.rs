@@ -10,7 +10,7 @@ use crate::{Function, Version};
 
 impl<'a> Function<'_, 'a> {
     /// The source line of each word of code. A stripped function has none.
-    #[inline]
+    #[inline(always)]
     pub fn lines(self) -> Lines<'a> {
         let (table, layout) = (self.record.lines, &self.chunk.layout);
         let (stored, count) = (self.chunk.window.from(table.at), table.count as usize);
