@@ -93,6 +93,7 @@ impl Batch {
 
 impl Batch {
     fn start(&self, task: impl Task) -> PyResult<Rows> {
-        Ok(Rows::new(self.0.json(task)?))
+        let run = self.0.json(task)?;
+        Ok(Python::attach(|py| Rows::new(py, run)))
     }
 }

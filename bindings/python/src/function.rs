@@ -146,13 +146,6 @@ impl Function {
 }
 
 fn operand(operand: luachunk::Operand) -> Operand {
-    let (kind, index) = match operand.meaning() {
-        Meaning::Register(register) => ("register", Some(register.get())),
-        Meaning::Constant(index) => ("constant", Some(index.get())),
-        Meaning::Upvalue(index) => ("upvalue", Some(index.get())),
-        Meaning::Child(index) => ("child", Some(index.get())),
-        Meaning::Target(pc) => ("target", pc.map(|pc| pc.get())),
-        _ => ("literal", None),
-    };
+    let (kind, index) = operand.meaning().parts();
     Operand { name: operand.name(), value: operand.value(), kind, index }
 }

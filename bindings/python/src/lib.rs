@@ -6,6 +6,7 @@ mod batch;
 mod chunk;
 mod errors;
 mod function;
+mod json;
 mod parsed;
 mod reading;
 mod records;

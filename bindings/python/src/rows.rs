@@ -3,12 +3,12 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use jiter::PythonParse;
 use luachunk_batch::{Event, Run};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyDict, PyTuple};
 
 use crate::errors;
+use crate::json::Decoder;
 use crate::records::Summary;
 
 /// How long Ctrl-C can go unnoticed.
@@ -21,6 +21,7 @@ pub(crate) struct Rows {
     /// The lock is never taken. It is there because a class must be `Sync`.
     run: Mutex<Option<Run<Vec<u8>>>>,
     summary: luachunk_batch::Summary,
+    decoder: Decoder,
     text: Vec<u8>,
     /// Where the next row starts in `text`, and how far it is known to have no line feed.
     start: usize,
@@ -28,21 +29,21 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    pub(crate) fn new(run: Run<Vec<u8>>) -> Self {
+    pub(crate) fn new(py: Python<'_>, run: Run<Vec<u8>>) -> Self {
         let run = Mutex::new(Some(run.with_heartbeat(HEARTBEAT)));
-        Self { run, summary: Default::default(), text: Vec::new(), start: 0, searched: 0 }
+        Self { run, summary: Default::default(), decoder: Decoder::new(py), text: Vec::new(), start: 0, searched: 0 }
     }
 
     fn run(&mut self) -> &mut Option<Run<Vec<u8>>> {
         self.run.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn next_line(&mut self, py: Python<'_>) -> PyResult<Option<&[u8]>> {
+    fn next_row<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
         loop {
             if let Some(distance) = memchr::memchr(b'\n', &self.text[self.searched..]) {
                 self.searched += distance + 1;
                 let start = std::mem::replace(&mut self.start, self.searched);
-                return Ok(Some(&self.text[start..self.start]));
+                return self.decoder.decode(py, &self.text[start..self.start]).map(Some);
             }
             self.text.drain(..std::mem::take(&mut self.start));
             self.searched = self.text.len();
@@ -68,13 +69,8 @@ impl Rows {
         this
     }
 
-    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let decode = |line| {
-            let row = PythonParse::default().python_parse(py, line);
-            row.map_err(|error| jiter::map_json_error(line, &error))
-        };
-        let row = self.next_line(py).and_then(|line| line.map(decode).transpose());
-        row.inspect_err(|_| self.close())
+    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        self.next_row(py).inspect_err(|_| self.close())
     }
 
     /// Stops the threads, without waiting for them. No more rows come.

@@ -23,7 +23,7 @@
 //! | Values of your own | [`Batch::map`] |
 //! | JSON Lines | [`Batch::json`] |
 //! | Other text | [`Batch::write`] |
-//! | One file's chunk, on this thread | [`Reading::with_chunk`] |
+//! | One file's chunk, on this thread | [`Reading::open`] |
 //!
 //! # Features
 //!
@@ -61,6 +61,12 @@ pub use reading::Reading;
 pub use refusal::{Outcome, Refusal};
 pub use run::{Event, Output, Run, Warning};
 pub use summary::Summary;
-pub use tasks::*;
+#[cfg(feature = "write")]
+pub use tasks::convert;
+#[cfg(feature = "flows")]
+pub use tasks::flows;
+#[cfg(feature = "opcodes")]
+pub use tasks::opcodes;
+pub use tasks::{calls, carve, graph, imports, scan, strings, verify};
 pub use text::Shown;
 pub use verdict::Found;

@@ -48,6 +48,6 @@ impl Origin {
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Shown::path(&self.path).fmt(f)?;
-        self.member().map_or(Ok(()), |member| write!(f, "!{}", Shown(member)))
+        self.member().map_or(Ok(()), |member| write!(f, "!{}", Shown::bytes(member)))
     }
 }

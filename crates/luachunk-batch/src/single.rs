@@ -14,18 +14,18 @@ use crate::verdict::{self, Found, Verdict};
 impl Reading {
     /// Gives `work` the chunk in one file, or in standard input for `-`. When unpacking, the file
     /// must hold just one.
-    pub fn with_chunk<T>(
+    pub fn open<T>(
         &self,
         path: &Path,
         tail: Tail,
         work: impl FnOnce(Found<'_>) -> T,
     ) -> Result<T, Refusal> {
-        self.with_member(path, None, tail, work)
+        self.open_member(path, None, tail, work)
     }
 
-    /// Like [`with_chunk`](Self::with_chunk), for a [member](Origin::member) of the file. Naming
+    /// Like [`open`](Self::open), for a [member](Origin::member) of the file. Naming
     /// one turns unpacking on.
-    pub fn with_member<T>(
+    pub fn open_member<T>(
         &self,
         path: &Path,
         member: Option<&[u8]>,
@@ -106,7 +106,8 @@ impl Choice {
                     (origin.clone(), found.bytes().into(), found.trailing())
                 });
                 if self.examples.len() < EXAMPLES {
-                    self.examples.push(Shown(origin.member().unwrap_or_default()).to_string());
+                    self.examples
+                        .push(Shown::bytes(origin.member().unwrap_or_default()).to_string());
                 }
             }
             Err(refusal) => {
@@ -139,12 +140,14 @@ impl Choice {
                 return report(Err(refusal));
             }
             (None, Some((origin, refusal))) => {
-                let message =
-                    format!("it holds no readable chunk; {}: {refusal}", Shown(&origin.names));
+                let message = format!(
+                    "it holds no readable chunk; {}: {refusal}",
+                    Shown::bytes(&origin.names)
+                );
                 (refusal.outcome().max(Outcome::BadChunk), message)
             }
             (None, None) => {
-                let name = Shown(member.unwrap_or_default());
+                let name = Shown::bytes(member.unwrap_or_default());
                 (
                     Outcome::UsageOrIo,
                     format!("it has no member {name}; `luachunk scan --unpack` lists them"),

@@ -5,9 +5,14 @@ use std::path::Path;
 
 /// Prints UTF-8 as it is, and escapes other bytes, backslashes and whatever could steer a terminal.
 #[derive(Clone, Copy, Debug)]
-pub struct Shown<'a>(pub &'a [u8]);
+pub struct Shown<'a>(&'a [u8]);
 
 impl<'a> Shown<'a> {
+    /// Any bytes.
+    pub fn bytes(bytes: &'a [u8]) -> Self {
+        Self(bytes)
+    }
+
     /// The bytes of a path.
     pub fn path(path: &'a Path) -> Self {
         Self(path.as_os_str().as_encoded_bytes())

@@ -97,6 +97,7 @@ fn explain(error: &clap::Error, arguments: &[OsString]) -> Exit {
 
 /// Escapes what could steer a terminal, and leaves backslashes as they were typed.
 fn harmless(text: &str) -> String {
-    let parts: Vec<_> = text.split('\\').map(|part| Shown(part.as_bytes()).to_string()).collect();
+    let parts: Vec<_> =
+        text.split('\\').map(|part| Shown::bytes(part.as_bytes()).to_string()).collect();
     parts.join("\\")
 }

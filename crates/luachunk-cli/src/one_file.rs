@@ -37,6 +37,6 @@ pub(crate) fn with_chunk_at(
     work: &dyn Fn(Found<'_>) -> Outcome,
 ) -> Outcome {
     let member = given.get_one::<OsString>("member").map(|name| name.as_encoded_bytes());
-    (reading::load(given)?.with_member(path, member, tail, work))
+    (reading::load(given)?.open_member(path, member, tail, work))
         .map_err(|refusal| Failure::at(path, refusal.outcome().max(Exit::BadChunk), refusal))?
 }

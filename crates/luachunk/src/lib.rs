@@ -89,18 +89,29 @@ pub use format_luajit as luajit;
 #[cfg(feature = "luau")]
 pub use format_luau as luau;
 
-pub use analysis::*;
-pub use carve::*;
-pub use detect::*;
-pub use format::*;
+#[cfg(feature = "hash")]
+pub use analysis::ImportHash;
+pub use analysis::{
+    Arguments, Block, BlockIndex, Call, CallGraph, CallTable, Calls, Captures, Closure, Closures,
+    Constructor, ControlFlow, Edge, EdgeKind, Entries, Expression, ExpressionKind, Finding,
+    Findings, FunctionNames, Imports, Link, LinkKind, LocalTable, Operator, Parts, Rule, Text,
+    UnknownOpcodes, UpvalueOrigin, UpvalueTable,
+};
+#[doc(hidden)]
+pub use analysis::{Program, Step};
+#[cfg(feature = "std")]
+pub use carve::Carved;
+pub use carve::{Carve, CarveEscaped, Carver, EscapedChunk, carve};
+pub use detect::{parse, unmask};
+pub use format::{Format, Version, Versions};
 pub use format_core::{
     Anomaly, AnomalyKind, ByteOrder, Capture, ChildIndex, ConstantIndex, Error, ErrorKind, Field,
     FunctionId, Instruction, Instructions, Limits, Local, Meaning, Opcode, OpcodeMap, Operand,
     Operands, Pc, Register, Status, Str, UpvalueIndex, Variant,
 };
-pub use listing::*;
-pub use map_file::*;
-pub use options::*;
+pub use listing::{Dot, Listing};
+pub use map_file::{OpcodeMapError, parse_opcode_map};
+pub use options::Options;
 pub use strings::{StringKind, Strings};
 pub use view::{
     Children, Chunk, Constant, ConstantTable, Constants, Function, Functions, Layout, LineTable,

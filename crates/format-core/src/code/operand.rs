@@ -133,3 +133,18 @@ impl Iterator for Operands {
 
 impl ExactSizeIterator for Operands {}
 impl FusedIterator for Operands {}
+
+impl Meaning {
+    /// The name of its kind in `dump` and in the bindings, and the number of what it names.
+    #[doc(hidden)]
+    pub fn parts(self) -> (&'static str, Option<u32>) {
+        match self {
+            Self::Register(register) => ("register", Some(register.get())),
+            Self::Constant(index) => ("constant", Some(index.get())),
+            Self::Upvalue(index) => ("upvalue", Some(index.get())),
+            Self::Child(index) => ("child", Some(index.get())),
+            Self::Target(pc) => ("target", pc.map(Pc::get)),
+            Self::Literal(_) => ("literal", None),
+        }
+    }
+}

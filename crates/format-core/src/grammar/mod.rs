@@ -4,6 +4,7 @@
 //! combinator holds the fast path for what compilers usually write, so a grammar has none.
 
 mod cursor;
+pub mod hint;
 mod tables;
 mod values;
 mod vector;

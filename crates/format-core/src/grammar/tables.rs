@@ -3,8 +3,8 @@
 use core::num::NonZero;
 
 use super::cursor::{Cursor, Mode, Step};
+use super::hint::unlikely;
 use super::values::{array, bytes, combinator, spread, uneven_varint, varint};
-use crate::parser::skim::unlikely;
 use crate::{AnomalyKind, ErrorKind, Field};
 
 const ONES: u64 = u64::MAX / 0xFF;

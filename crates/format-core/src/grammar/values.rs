@@ -2,7 +2,7 @@
 //! they are fastest for.
 
 use super::cursor::{Cursor, Mode, Step};
-use crate::parser::skim::{opaque, unlikely};
+use super::hint::{opaque, unlikely};
 use crate::parser::{self, long_leb128};
 use crate::{AnomalyKind, Field};
 

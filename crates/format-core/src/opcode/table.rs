@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::{Form, OpInfo};
 use crate::code::{Aux, Decoding};
-use crate::parser::skim::unlikely;
+use crate::grammar::hint::unlikely;
 use crate::{Opcode, OpcodeMap};
 
 /// One numbering of a dialect's opcodes. It has a row for every value of an instruction's low

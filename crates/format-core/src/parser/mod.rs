@@ -3,9 +3,6 @@
 //! Each function here returns a [`nom::Parser`] over complete input, which can also be called
 //! like a function. A failure is an eight-byte [`Fault`]; [`locate`] turns it into an [`Error`].
 
-#[doc(hidden)]
-pub mod skim;
-
 use nom::bytes::complete::take;
 use nom::error::ParseError;
 

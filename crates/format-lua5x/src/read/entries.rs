@@ -4,8 +4,8 @@
 
 use alloc::vec::Vec;
 
+use format_core::grammar::hint::opaque;
 use format_core::input::{Window, expected_functions};
-use format_core::parser::skim::opaque;
 use format_core::parser::{Failure, fault};
 use format_core::{AnomalyKind, ErrorKind, Field};
 use smallvec::SmallVec;

@@ -3,9 +3,9 @@
 //! A function's children lie in its middle. So that nothing recurses, each function is read in two
 //! parts, and a record's link to its parent takes the place of a stack.
 
+use format_core::grammar::hint::read_ahead;
 use format_core::input::add_slots;
 use format_core::parser::fault;
-use format_core::parser::skim::read_ahead;
 use format_core::{AnomalyKind, ErrorKind, Field, Limits};
 use smallvec::SmallVec;
 

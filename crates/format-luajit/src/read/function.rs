@@ -1,7 +1,7 @@
 //! One function (`lj_bcread_proto`).
 
+use format_core::grammar::hint::{opaque, read_ahead};
 use format_core::grammar::{Cursor, Mode, Step, array, repeat, varint, varints, words};
-use format_core::parser::skim::{opaque, read_ahead};
 use format_core::parser::{self, Failure};
 use format_core::{AnomalyKind, ErrorKind, Field};
 

@@ -3,12 +3,12 @@
 use alloc::vec;
 use core::cell::RefCell;
 
+use format_core::grammar::hint::{opaque, unlikely};
 use format_core::grammar::{
     Bound, Checked, Cursor, Exact, Mode, Quick, Step, byte, bytes, index, list, reference, varint,
 };
 use format_core::input::{AnomalyLog, Window};
 use format_core::parser::Failure;
-use format_core::parser::skim::{opaque, unlikely};
 use format_core::{Error, ErrorKind, Field, Limits};
 use smallvec::SmallVec;
 

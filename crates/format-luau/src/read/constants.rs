@@ -1,10 +1,10 @@
 //! A function's constants.
 
+use format_core::grammar::hint::unlikely;
 use format_core::grammar::{
     Cursor, Mode, Quick, Step, array, byte, bytes, flag, index, list, reference, repeat,
     tagged_indices, varint, varint64,
 };
-use format_core::parser::skim::unlikely;
 use format_core::{AnomalyKind, ConstantIndex, ErrorKind, Field, FunctionId};
 
 use super::scope::Scope;

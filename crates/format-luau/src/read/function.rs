@@ -1,10 +1,10 @@
 //! One function.
 
+use format_core::grammar::hint::read_ahead;
 use format_core::grammar::{
     Bound, Cursor, Mode, Step, array, byte, bytes, flag, index, indices, list, repeat,
     uneven_varint, varint, varint64, words,
 };
-use format_core::parser::skim::read_ahead;
 use format_core::{AnomalyKind, ConstantIndex, ErrorKind, Field, Pc};
 
 use super::scope::Scope;

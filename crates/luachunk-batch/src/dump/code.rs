@@ -1,6 +1,6 @@
 //! A function's instructions, and what follows from them.
 
-use luachunk::{Capture, Chunk, Function, Meaning, Operand};
+use luachunk::{Capture, Chunk, Function, Operand};
 
 use crate::json::{Done, Emit, Value, array, object, optional};
 
@@ -26,14 +26,7 @@ pub(super) fn instructions(chunk: &Chunk<'_>, function: Function<'_, '_>, emit: 
 }
 
 fn operand(operand: Operand, bad: Option<&str>, emit: Emit<'_>) -> Done {
-    let (kind, index) = match operand.meaning() {
-        Meaning::Register(register) => ("register", Some(register.get())),
-        Meaning::Constant(index) => ("constant", Some(index.get())),
-        Meaning::Upvalue(index) => ("upvalue", Some(index.get())),
-        Meaning::Child(index) => ("child", Some(index.get())),
-        Meaning::Target(pc) => ("target", pc.map(|pc| pc.get())),
-        _ => ("literal", None),
-    };
+    let (kind, index) = operand.meaning().parts();
     emit(object! {
         "name": operand.name(),
         "value": operand.value(),

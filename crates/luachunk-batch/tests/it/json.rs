@@ -35,7 +35,7 @@ fn a_document_is_the_same_through_serde() {
     use luachunk_batch::{Reading, Tail, dump::Document, json};
     for name in ["lua54/constants", "lua54/integers", "luajit/constants", "luau6/constants"] {
         let path = crate::support::corpus(&format!("{name}.luac"));
-        let compared = Reading::new().with_chunk(&path, Tail::Count, |found| {
+        let compared = Reading::new().open(&path, Tail::Count, |found| {
             let (document, mut text) = (Document::new(found), Vec::new());
             json::write_line(&mut text, &document).unwrap();
             let ours: serde_json::Value = serde_json::from_slice(&text).unwrap();

@@ -27,8 +27,8 @@ pub(super) fn run(given: &ArgMatches) -> Outcome {
             ("requires", imports.modules()),
         ] {
             if let Some((first, rest)) = names.split_first() {
-                write!(out, "  {label:<9} {}", Shown(first))?;
-                rest.iter().try_for_each(|name| write!(out, ", {}", Shown(name)))?;
+                write!(out, "  {label:<9} {}", Shown::bytes(first))?;
+                rest.iter().try_for_each(|name| write!(out, ", {}", Shown::bytes(name)))?;
                 writeln!(out)?;
             }
         }

@@ -27,7 +27,7 @@ fn pick(chunk: &Chunk<'_>, text: &str) -> Result<FunctionId, String> {
         return (chunk.function(FunctionId::new(number)).map(|function| function.id()))
             .ok_or_else(|| format!("there is no function {number}; they run from 0 to {last}"));
     }
-    let (names, shown) = (chunk.function_names(), Shown(text.as_bytes()));
+    let (names, shown) = (chunk.function_names(), Shown::bytes(text.as_bytes()));
     match names.find(text)[..] {
         [only] => Ok(only),
         [] => Err(format!("no function is named {shown}; `luachunk graph` shows the names")),

@@ -31,6 +31,6 @@ pub(super) fn run(given: &ArgMatches) -> Outcome {
         given.get_one("match").into_iter().cloned().fold(all, strings::Strings::with_pattern);
     batch::print(given, task, "PATH:OFFSET  KIND      VALUE", |row, out| {
         let (origin, kind, text) = (row.origin(), row.kind(), row.value());
-        writeln!(out, "{origin}:{:<6} {kind:<9} {}", text.offset(), Shown(&text))
+        writeln!(out, "{origin}:{:<6} {kind:<9} {}", text.offset(), Shown::bytes(&text))
     })
 }

@@ -12,12 +12,18 @@ mod places;
 mod upvalues;
 mod verify;
 
-pub use calls::*;
-pub use closures::*;
-pub use flow::*;
-pub use graph::*;
-pub use imports::*;
-pub use locals::*;
-pub use names::*;
-pub use upvalues::*;
-pub use verify::*;
+pub use calls::{
+    Arguments, Call, CallTable, Calls, Constructor, Entries, Expression, ExpressionKind, Operator,
+    Parts, Text, UnknownOpcodes,
+};
+pub use closures::{Captures, Closure, Closures};
+pub use flow::{Block, BlockIndex, ControlFlow, Edge, EdgeKind, Program, Step};
+pub use graph::{CallGraph, Link, LinkKind};
+#[cfg(feature = "hash")]
+pub use imports::ImportHash;
+pub use imports::Imports;
+pub use locals::LocalTable;
+pub use names::FunctionNames;
+pub use upvalues::{UpvalueOrigin, UpvalueTable};
+pub(crate) use verify::Verifier;
+pub use verify::{Finding, Findings, Rule};

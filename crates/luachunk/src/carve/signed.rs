@@ -1,5 +1,7 @@
 //! The search for PUC Lua and LuaJIT, by their signatures.
 
+use core::iter::successors;
+
 use memchr::memmem;
 
 use super::attempt::{Attempt, Budget, Cursor, Hit};
@@ -64,7 +66,9 @@ impl Signed {
         let reach = next
             .filter(|_| !self.budget.allows_more(cursor.passed()))
             .map_or(usize::MAX, |next| next - at);
-        let (hit, end) = match self.read_unless_noise(window, at, reach) {
+        // A file that is one chunk is found whatever it looks like.
+        let read = if cursor.passed() == 0 { Self::read } else { Self::read_unless_noise };
+        let (hit, end) = match read(self, window, at, reach) {
             Ok((hit, length)) => (hit, at + length),
             Err(Miss { needed: Some(needed), .. }) => return Attempt::Needs(needed),
             Err(miss) => (None, miss.offset),
@@ -93,8 +97,8 @@ impl Signed {
         Ok((is_convincing(&chunk).then_some(Hit::Plain(chunk)), length))
     }
 
-    /// Following a false start through noise is dear. So once an input has shown several, a candidate
-    /// that goes on for long is judged by its looks.
+    /// Following a false start through noise is dear. So among several of them, a candidate that goes
+    /// on for long is judged by its looks.
     fn read_unless_noise<'a>(
         &self,
         window: &Window<'a, '_>,
@@ -103,28 +107,29 @@ impl Signed {
     ) -> Result<Read<'a>, Miss> {
         const PATIENCE: usize = 4;
         const NEAR: usize = 256 << 10;
-        if self.false_starts < PATIENCE {
-            return self.read(window, at, reach);
-        }
         let end = window.bytes.len().min(at + NEAR);
         let is_partial = window.is_partial || end < window.bytes.len();
-        let miss = match self.read(
-            &Window { bytes: &window.bytes[..end], is_partial, ..*window },
-            at,
-            reach,
-        ) {
+        let near = &Window { bytes: &window.bytes[..end], is_partial, ..*window };
+        let miss = match self.read(near, at, reach) {
             Err(miss) if miss.needed.is_some_and(|needed| needed > at + NEAR) => miss,
             outcome => return outcome,
         };
-        let odd = noise::odd_place(&window.bytes[at..end], miss.error.field(), miss.offset - at);
+        let odd = noise::odd_place(&near.bytes[at..], miss.error.field(), miss.offset - at);
         match odd.map(|odd| (at + odd, window.bytes[at + odd..].first_chunk())) {
-            Some((_, Some(sample))) if noise::is_noise(sample) => {
-                Err(Miss { needed: None, ..miss })
-            }
+            Some((_, Some(sample))) if noise::is_noise(sample) => {}
             Some((odd, None)) if window.is_partial => {
-                Err(Miss { needed: Some(odd + noise::SAMPLE), ..miss })
+                return Err(Miss { needed: Some(odd + noise::SAMPLE), ..miss });
             }
-            _ => self.read(window, at, reach),
+            _ => return self.read(window, at, reach),
+        }
+        let wanted = PATIENCE.saturating_sub(self.false_starts);
+        let later = successors(Some(at), |&last| self.find(near, last + 1)).skip(1);
+        if later.take(wanted).count() == wanted {
+            Err(Miss { needed: None, ..miss })
+        } else if window.is_partial && end < at + NEAR {
+            Err(Miss { needed: Some(at + NEAR), ..miss })
+        } else {
+            self.read(window, at, reach)
         }
     }
 }

@@ -138,7 +138,20 @@ fn code_that_is_nearly_all_noise_is_followed_in_an_ordinary_input() {
     let jump = 56 | (WORDS + 0xFF_FFFF) << 7;
     let junk = noise(&mut fastrand::Rng::with_seed(11), 4 * WORDS as usize);
     let bytes = lua54(&[&jump.to_le_bytes(), &junk[..]].concat(), &[]);
-    assert_eq!(in_stream(Carver::new(), &bytes[..]), [(0, bytes.len())]);
+    assert_eq!(in_stream(Carver::new(), [0xFF].chain(&bytes[..])), [(1, bytes.len())]);
+}
+
+#[test]
+fn a_chunk_with_noise_for_a_name_is_followed_unless_it_lies_among_signatures() {
+    let named = |name: &[u8]| {
+        let (header, plain) = (Dialect::Lua54.header(), lua54(&[], &[]));
+        [header, &Dialect::Lua54.count(name.len() + 1), name, &plain[header.len() + 1..]].concat()
+    };
+    let name = noise(&mut fastrand::Rng::with_seed(13), 1 << 20);
+    let (quiet, loud) = (named(&name), named(&[&name[..2000], &false_starts(), &name].concat()));
+    assert_eq!(in_stream(Carver::new(), [0xFF].chain(&quiet[..])), [(1, quiet.len())]);
+    assert_eq!(in_stream(Carver::new(), &loud[..]), [(0, loud.len())]);
+    assert_eq!(in_stream(Carver::new(), [0xFF].chain(&loud[..])), []);
 }
 
 #[test]
@@ -224,7 +237,7 @@ fn a_stream_of_false_starts_takes_little_memory() {
     let mut random = fastrand::Rng::with_seed(6);
     let decoys = DIALECTS[..4].iter().cycle().take(400);
     let decoys = decoys.flat_map(|d| [d.header(), &noise(&mut random, 20_000)].concat());
-    let image: Vec<_> = false_starts().into_iter().chain(decoys).collect();
+    let image: Vec<_> = [0xFF].into_iter().chain(decoys).collect();
     let counted =
         allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), &image[..]), []));
     assert!(counted.bytes_max < image.len() as u64 / 2, "{}", counted.bytes_max);

@@ -105,7 +105,7 @@ impl Log<'_> {
             "properties": object! {
                 "function": id,
                 "pc": location.pc(),
-                "member": optional(origin.member().map(Shown).as_ref().map(|it| Value::Shown(it))),
+                "member": optional(origin.member().map(Shown::bytes).as_ref().map(|it| Value::Shown(it))),
             },
         })
     }
