@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 
 use format_core::code::Numbering;
 use format_core::input::{Settings, Window};
-use format_core::{AnomalyKind, Error, ErrorKind, Field};
+use format_core::{Anomaly, AnomalyKind, Error, ErrorKind, Field};
 
 use self::header::SIGNATURE;
 use self::usual::Usual;
@@ -91,7 +91,8 @@ fn try_other_layouts<'a>(
 ) -> Result<(), Error> {
     for layout in vendor::other_layouts(best.layout) {
         // Only an odd count of names sets the releases of Lua 5.4 apart.
-        if layout.build.trusts_name_count && best.anomalies().is_empty() {
+        let is_odd_count = |anomaly: &Anomaly| anomaly.kind() == AnomalyKind::Ambiguous;
+        if layout.build.trusts_name_count && !best.anomalies().iter().any(is_odd_count) {
             continue;
         }
         let mut other = Chunk { header_len: best.header_len, layout, ..unread(window) };

@@ -22,9 +22,15 @@ pub(super) fn odd_place(candidate: &[u8], field: Field, offset: usize) -> Option
         ([_, _, b'J', ..], _) => odd_luajit_function(candidate),
         ([_, _, b'u', _, 0x54 | 0x55, ..], _) => odd_main_function(candidate),
         (_, Field::String) => None,
+        (_, Field::Code) if has_unsound_header(candidate.get(..offset)?) => Some(offset),
         // Small numbers of a fixed width come before each list.
         _ => (zeros(candidate.get(offset.checked_sub(16)?..offset)?) < 3).then_some(offset),
     }
+}
+
+/// Before Lua 5.4, the count of the code follows the parameters, the vararg byte and the frame size.
+fn has_unsound_header(to_code: &[u8]) -> bool {
+    matches!(*to_code, [.., parameters, vararg, frame, _, _, _, _] if vararg > 7 || parameters > frame)
 }
 
 fn zeros(bytes: &[u8]) -> usize {
@@ -47,7 +53,14 @@ fn odd_main_function(chunk: &[u8]) -> Option<usize> {
     };
     let start: &[u8; 24] = chunk.get(function..)?.first_chunk()?;
     let is_main = matches!(start, [0x80, 0x80, 0, ..] | [0, 0, 0, ..]);
-    let jumps = start[8..12].iter().any(|byte| byte & 0x7F == JUMP);
+    let is_last = |byte: &u8| (*byte >= 0x80) == (chunk[4] == 0x54);
+    let count = start[5..9].iter().position(is_last).map_or(4, |last| last + 1);
+    let words = start[5..][..count].iter().fold(0, |all, byte| all << 7 | u32::from(byte & 0x7F));
+    let padding = if chunk[4] == 0x54 { 0 } else { (function + 5 + count).wrapping_neg() % 4 };
+    let jumps = start[5 + count + padding..].as_chunks().0.iter().any(|&word| {
+        let word = u32::from_le_bytes(word);
+        word as u8 & 0x7F == JUMP && (word >> 7).wrapping_sub(0xFF_FFFF) < words
+    });
     (zeros(start) < 4 && !(is_main && jumps)).then_some(function)
 }
 

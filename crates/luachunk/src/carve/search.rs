@@ -6,7 +6,7 @@ use super::attempt::{Attempt, Cursor, Hit};
 use super::escaped;
 #[cfg(feature = "luau")]
 use super::luau::Luau;
-use super::signed::{Signed, Start};
+use super::signed::Signed;
 use super::window::{Wanted, Window};
 use crate::Format;
 
@@ -78,9 +78,7 @@ impl<'o> Search<'o> {
     pub(super) fn new(wanted: Wanted<'o>, spellings: Spellings) -> Self {
         let Spellings { plain, masked, escaped } = spellings;
         let finders = [
-            plain.then(|| Finder::Signed(Signed::new(Start::Stock))),
-            (masked && wanted.includes(Format::Lua))
-                .then(|| Finder::Signed(Signed::new(Start::Xiaomi))),
+            plain.then(|| Finder::Signed(Signed::new(masked))),
             escaped.then_some(Finder::Escaped),
             #[cfg(feature = "luau")]
             (plain && wanted.includes(Format::Luau)).then(|| Finder::Luau(Luau::new())),

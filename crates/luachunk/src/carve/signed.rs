@@ -2,7 +2,7 @@
 
 use core::iter::successors;
 
-use memchr::memmem;
+use memchr::memchr_iter;
 
 use super::attempt::{Attempt, Budget, Cursor, Hit};
 use super::evidence::is_convincing;
@@ -11,21 +11,16 @@ use super::window::{Miss, Window};
 use crate::Format;
 use crate::detect::signed_format;
 
+const ESC: u8 = 0x1B;
 const XIAOMI: &[u8] = b"\x1bFate/Z\x1b";
 
 /// A candidate that parses: the chunk if it is convincing, and its length in any case.
 type Read<'a> = (Option<Hit<'a>>, usize);
 
-/// What a search's candidates start with.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Start {
-    Stock,
-    Xiaomi,
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Signed {
-    start: Start,
+    /// Xiaomi's chunks are wanted too.
+    masked: bool,
     budget: Budget,
     false_starts: usize,
 }
@@ -42,17 +37,34 @@ pub(super) fn format_of(window: &Window<'_, '_>, bytes: &[u8]) -> Option<Format>
 }
 
 impl Signed {
-    pub(super) fn new(start: Start) -> Self {
-        Self { start, budget: Budget::starting_with(1 << 26), false_starts: 0 }
+    pub(super) fn new(masked: bool) -> Self {
+        Self { masked, budget: Budget::starting_with(1 << 26), false_starts: 0 }
     }
 
-    pub(super) fn find(&self, window: &Window<'_, '_>, from: usize) -> Option<usize> {
-        let start = match self.start {
-            Start::Stock => b"\x1bL",
-            Start::Xiaomi => XIAOMI,
-        };
-        let starts = memmem::find_iter(window.bytes.get(from..)?, start);
-        starts.map(|at| from + at).find(|&at| format_of(window, &window.bytes[at..]).is_some())
+    /// A search for each signature by `memmem` would take a pass for each.
+    pub(super) fn find(&self, window: &Window<'_, '_>, mut from: usize) -> Option<usize> {
+        const BLOCK: usize = 128;
+        // `L` and `F` differ only in these bits.
+        let is_start = |first: u8, second: u8| (first == ESC) & (second | 0x0A == b'L' | 0x0A);
+        let bytes = window.bytes;
+        loop {
+            let end = bytes.len().min(from + BLOCK);
+            let mut escapes = memchr_iter(ESC, bytes.get(from..end).filter(|_| from < end)?);
+            let is_signed = |at: &usize| {
+                let rest = &bytes[from + at..];
+                format_of(window, rest).is_some() && (self.masked || !rest.starts_with(XIAOMI))
+            };
+            if let Some(at) = escapes.find(is_signed) {
+                return Some(from + at);
+            }
+            from = end;
+            // Without a branch for each byte, this becomes vector instructions.
+            while let Some(block) = bytes[from..].first_chunk::<{ BLOCK + 1 }>()
+                && !(0..BLOCK).fold(false, |any, at| any | is_start(block[at], block[at + 1]))
+            {
+                from += BLOCK;
+            }
+        }
     }
 
     /// Reading up to the next signature is free, so only a chunk that holds one needs the budget.
@@ -83,7 +95,7 @@ impl Signed {
 
     fn read<'a>(&self, window: &Window<'a, '_>, at: usize, reach: usize) -> Result<Read<'a>, Miss> {
         #[cfg(feature = "lua5x")]
-        if let Start::Xiaomi = self.start {
+        if window.bytes[at..].starts_with(XIAOMI) {
             let readable = window.read_by(at, reach, format_lua5x::unmask_chunk)?;
             let chunk =
                 window.wanted.read(Format::Lua, &readable, &window.wanted.settings(0, reach));
