@@ -31,7 +31,14 @@ pub(crate) struct Rows {
 impl Rows {
     pub(crate) fn new(py: Python<'_>, run: Run<Vec<u8>>) -> Self {
         let run = Mutex::new(Some(run.with_heartbeat(HEARTBEAT)));
-        Self { run, summary: Default::default(), decoder: Decoder::new(py), text: Vec::new(), start: 0, searched: 0 }
+        Self {
+            run,
+            summary: Default::default(),
+            decoder: Decoder::new(py),
+            text: Vec::new(),
+            start: 0,
+            searched: 0,
+        }
     }
 
     fn run(&mut self) -> &mut Option<Run<Vec<u8>>> {

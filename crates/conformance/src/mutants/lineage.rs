@@ -69,7 +69,9 @@ impl Ancestor {
     /// Fails if luachunk misreads the survivor, whose parent it read as `parent`.
     pub(super) fn check(&self, survivor: &Survivor, parent: &Reading) -> Result<Reading> {
         let reading = Reading::of(&survivor.bytes)?;
-        match (survivor.mutation.changes_the_program, self.is_observed) {
+        // A constant that is cut short takes the fields after it for its value.
+        let is_shifted = survivor.mutation.name == "constant" && reading.overruns;
+        match (survivor.mutation.changes_the_program || is_shifted, self.is_observed) {
             // Its calls may have changed where the output does not show it.
             (true, false) => {}
             // It may find a value where an earlier call left it, or pass one that is ignored.

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::panic;
 
 use anyhow::{Result, anyhow, ensure};
-use luachunk::{Call, Carver, Chunk, Format, OpcodeMap, Options, Rule, Variant};
+use luachunk::{
+    AnomalyKind, Call, Carver, Chunk, Field, Format, OpcodeMap, Options, Rule, Variant,
+};
 
 /// The part of a chunk that can run.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +15,8 @@ pub(super) struct Reading {
     calls: Vec<Vec<String>>,
     /// The operands that the instructions use, and the functions' parameters and captures.
     pub operands: Vec<i64>,
+    /// A function of Luau runs on past its declared size.
+    pub overruns: bool,
 }
 
 impl Reading {
@@ -33,6 +37,9 @@ impl Reading {
 
     fn reachable(chunk: &Chunk<'_>) -> Result<Self> {
         let (table, mut reading) = (chunk.calls()?, Self::default());
+        reading.overruns = chunk.anomalies().iter().any(|anomaly| {
+            (anomaly.kind(), anomaly.field()) == (AnomalyKind::UnusualValue, Field::FunctionSize)
+        });
         let (mut waiting, mut seen) = (vec![chunk.main()], BTreeSet::new());
         while let Some(function) = waiting.pop() {
             if !seen.insert(function.id().index()) {
@@ -92,7 +99,9 @@ impl Reading {
 /// decides which one runs. The machine here shows only one of them.
 fn are_alike(ours: &str, theirs: &str) -> bool {
     let names = |name: &str| match name.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
-        Some((names, rest)) => names.split(" | ").map(|name| format!("{name}{rest}")).collect(),
+        Some((names, rest)) => (names.split(" | ").map(|name| format!("{name}{rest}")))
+            .map(|name| name.strip_prefix("_G.").unwrap_or(&name).to_owned())
+            .collect(),
         None => vec![name.to_owned()],
     };
     ours == theirs || names(ours).iter().any(|name| names(theirs).contains(name))

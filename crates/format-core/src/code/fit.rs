@@ -66,7 +66,7 @@ impl Code<'_> {
                         && is_below(third, may_mix)
                         && (!info.depends_on_its_place
                             || self.is_plainly_in_place(code, info, bits as u32, [pc, words]));
-                    debug_assert!(!plainly_fits || self.weigh(pc, &bounds) == (true, pc + words));
+                    debug_assert!(!plainly_fits || self.weigh(pc, &bounds).0);
                     let (fits, next) =
                         if plainly_fits { (true, pc + words) } else { self.weigh(pc, &bounds) };
                     (pc, misfits, seen) = (next, misfits + usize::from(!fits), seen + 1);

@@ -94,9 +94,10 @@ impl Numbering {
     ) -> Self {
         let others =
             |table| (0..functions).filter(move |&n| n != main).map(move |n| code(n, table));
+        let is_odd_stock = || runs(&code(main, stock), &mut others(stock), true).is_some();
         let runs = |table| {
             let first = code(main, table);
-            Some((runs(&first, &mut others(table))?, first.ends_properly()))
+            Some((runs(&first, &mut others(table), false)?, first.ends_properly()))
         };
         let fits = |table| mostly_fits(&mut (0..functions).map(|n| code(n, table)));
         let of_vendor = |(table, variant)| Self::Vendor(table, variant);
@@ -107,9 +108,11 @@ impl Numbering {
             (Some(_), _) => Self::Stock(stock),
             (None, Some((_, vendor))) => of_vendor(vendor),
             (None, None) if fits(stock) => Self::Stock(stock),
-            (None, None) => vendor
-                .filter(|vendor| fits(vendor.0))
-                .map_or_else(|| Self::unknown(stock), of_vendor),
+            (None, None) => match vendor.filter(|vendor| fits(vendor.0)) {
+                Some(vendor) => of_vendor(vendor),
+                None if is_odd_stock() => Self::Stock(stock),
+                None => Self::unknown(stock),
+            },
         }
     }
 
@@ -121,8 +124,12 @@ impl Numbering {
 
 /// How many instructions can run, if they make a program. By chance a wrong numbering gets through
 /// a few, so `main` must also do something with them or have nothing left to do.
-fn runs(main: &Code<'_>, others: &mut dyn Iterator<Item = Code<'_>>) -> Option<usize> {
-    let first = Reach::of(main);
+fn runs(
+    main: &Code<'_>,
+    others: &mut dyn Iterator<Item = Code<'_>>,
+    is_lenient: bool,
+) -> Option<usize> {
+    let first = Reach::of(main, is_lenient);
     let has_little_to_do =
         (main.constants as usize) < first.sound && main.children as usize <= first.closures;
     let is_program = match first {
@@ -134,18 +141,23 @@ fn runs(main: &Code<'_>, others: &mut dyn Iterator<Item = Code<'_>>) -> Option<u
         return None;
     }
     let Reach { mut sound, mut dead_ends, mut closures, .. } = first;
-    let (mut finishing, mut stuck) = (0, 0);
-    for reach in others.map(|code| Reach::of(&code)) {
+    let (mut finishing, mut stuck, mut forgiven) = (0, 0, first.forgiven);
+    for reach in others.map(|code| Reach::of(&code, is_lenient)) {
         if reach.finishes {
             finishing += 1;
             (sound, dead_ends) = (sound + reach.sound, dead_ends + reach.dead_ends);
-            closures += reach.closures;
+            (closures, forgiven) = (closures + reach.closures, forgiven + reach.forgiven);
         } else {
             stuck += 1;
         }
     }
     // Of those that cannot finish, only as many count as there are closures left over to be them.
     let stuck = usize::min(stuck, closures.saturating_sub(finishing));
+    // Any doubt costs renumbered chunks their verdict, so all else must be beyond it.
+    let is_plain = stuck == 0 && first.kinds >= 8 && main.children as usize <= first.closures;
+    if is_lenient && !(is_plain && (forgiven + dead_ends) * 20 <= sound) {
+        return None;
+    }
     (stuck * 4 <= finishing + 4 && dead_ends * 4 <= sound).then_some(sound)
 }
 

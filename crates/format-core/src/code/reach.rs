@@ -17,6 +17,10 @@ pub(super) struct Reach {
     /// Paths that end at one that does not: it is unknown, names something that the function lacks,
     /// or reads a register that nothing wrote. Junk behind a test that always fails is such a path.
     pub dead_ends: usize,
+    /// Reads of a register that nothing wrote, which the path went on through.
+    pub forgiven: usize,
+    /// The different opcodes among the sound instructions.
+    pub kinds: u32,
     pub closures: usize,
     /// Some path returns, or loops.
     pub finishes: bool,
@@ -47,7 +51,8 @@ impl Written {
 }
 
 impl Reach {
-    pub(super) fn of(code: &Code<'_>) -> Self {
+    /// If it `is_lenient`, a path goes on through a few reads of registers that nothing wrote.
+    pub(super) fn of(code: &Code<'_>, is_lenient: bool) -> Self {
         const VARIETY: u32 = 4;
         let mut reach = Self::default();
         let (mut is_seen, mut pending) = (vec![false; code.words as usize], vec![0]);
@@ -63,7 +68,12 @@ impl Reach {
                     pc += 1;
                     continue;
                 }
-                let next = code.runnable(pc).filter(|next| written.has_all_read_by(&next.1));
+                let next = code.runnable(pc).filter(|(_, next)| {
+                    // To return what nothing wrote does no harm, but only real code may vouch for it.
+                    reach.acts && matches!(next, Operation::Return { .. })
+                        || written.has_all_read_by(next)
+                        || is_lenient && reach.forgives(next, &mut written)
+                });
                 let Some((instruction, operation)) = next else {
                     reach.dead_ends += 1;
                     reach.may_exit |= follows_call;
@@ -95,15 +105,25 @@ impl Reach {
                 }
             }
         }
-        reach.acts &= kinds.count_ones() >= VARIETY;
+        reach.kinds = kinds.count_ones();
+        reach.acts &= reach.kinds >= VARIETY;
         reach
+    }
+
+    fn forgives(&mut self, operation: &Operation, written: &mut Written) -> bool {
+        let has_earned = self.forgiven * 8 <= self.sound;
+        if has_earned {
+            self.forgiven += 1;
+            operation.reads().into_iter().for_each(|span| written.add(span));
+        }
+        has_earned
     }
 }
 
 impl Code<'_> {
     /// Whether some path through the function makes sense to its end.
     pub fn can_finish(&self) -> bool {
-        Reach::of(self).finishes
+        Reach::of(self, false).finishes
     }
 
     /// Whether the machine must meet an instruction that it cannot run, before it has a choice.

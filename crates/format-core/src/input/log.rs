@@ -1,6 +1,7 @@
 //! The anomalies of one chunk.
 
 use alloc::boxed::Box;
+
 use alloc::vec::Vec;
 
 use crate::{Anomaly, AnomalyKind, Field};
@@ -28,11 +29,13 @@ impl AnomalyLog {
         let is_summary = |anomaly: &Anomaly| anomaly.kind == AnomalyKind::More;
         if let Some(count @ ..MOST_OF_A_KIND) = counts.get_mut(kind as usize) {
             *count += 1;
-            list.reserve(if list.is_empty() { 16 } else { 1 });
-            // Nearly all come in order.
-            let is_later = |other: &&Anomaly| is_summary(other) || other.offset > offset;
-            let later = list.iter().rev().take_while(is_later).count();
-            list.insert(list.len() - later, Anomaly { kind, field, offset, found });
+            let anomaly = Anomaly { kind, field, offset, found };
+            let precedes = |other: &Anomaly| !is_summary(other) && other.offset <= offset;
+            if list.last().is_none_or(precedes) {
+                list.push(anomaly);
+            } else {
+                list.insert(list.partition_point(precedes), anomaly);
+            }
         } else if let Some(summary) = list.last_mut().filter(|last| is_summary(last)) {
             (summary.offset, summary.found) = (summary.offset.min(offset), summary.found + 1);
         } else {

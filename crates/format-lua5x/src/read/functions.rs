@@ -33,7 +33,7 @@ pub(super) fn read(
         Form::Little4 | Form::Little8 | Form::Little53 if is_plain => walk::<LITTLE_ENDIAN>,
         Form::Lua54 => walk::<LUA_54>,
         Form::Lua55 => {
-            index.strings.resize(index.strings.inline_size(), 0);
+            index.strings.extend_from_slice(&[0; 64]);
             walk::<LUA_55>
         }
         _ => walk::<ANY_BEFORE_54>,

@@ -28,6 +28,7 @@ impl<'o> Wanted<'o> {
         Settings { start, limits, any_signature: false, ..self.options.settings }
     }
 
+    #[inline(always)]
     pub(super) fn read<'a>(
         &self,
         format: Format,

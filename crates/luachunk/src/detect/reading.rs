@@ -65,6 +65,7 @@ pub(super) fn read<'a>(slot: &mut Slot<'a>, input: &'a [u8], options: &Options<'
 }
 
 /// Reads a chunk of `format`, with its own signature unless the settings allow any.
+#[inline(always)]
 pub(crate) fn read_as<'a>(
     format: Format,
     input: &'a [u8],

@@ -233,6 +233,14 @@ fn false_luau_starts_do_not_hide_a_chunk() {
 }
 
 #[test]
+fn names_vouch_for_a_luau_chunk_with_empty_strings() {
+    let strings = ["print", "hello", "", "", "world"].map(|text| text.as_bytes().to_vec());
+    let chunk = Dialect::Luau.chunk(&strings, 0, 1);
+    let image = [&[0xFF; 7], &chunk[..], &[0xFF; 40]].concat();
+    assert_eq!(in_slice(Carver::new().with_luau(true), &image), [(7, chunk.len())]);
+}
+
+#[test]
 fn a_stream_of_false_starts_takes_little_memory() {
     let mut random = fastrand::Rng::with_seed(6);
     let decoys = DIALECTS[..4].iter().cycle().take(400);

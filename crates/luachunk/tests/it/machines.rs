@@ -15,6 +15,27 @@ fn junk_in_dead_code_and_in_unused_bits_hides_no_stock_chunk() {
 }
 
 #[test]
+fn a_return_of_registers_that_nothing_wrote_hides_no_stock_chunk() {
+    // `print("a")` in LuaJIT, whose RET0 claims 131 values. A dead CALL is last.
+    let code = b"\x36\0\0\0\x27\x02\x01\0\x42\0\x02\x01\x4b\0\x84\0\x42\0\x02\x01";
+    let bytes =
+        [b"\x1bLJ\x02\x0a\x23\x02\0\x03\0\x02\0\x05", &code[..], b"\x06a\x0aprint\0"].concat();
+    let chunk = parse(&bytes).unwrap();
+    assert_eq!(chunk.variant(), Variant::Stock);
+    assert_eq!(chunk.calls().unwrap().iter().next().unwrap().to_string(), r#"print("a")"#);
+}
+
+#[test]
+fn junk_and_a_read_of_an_unwritten_register_hide_no_stock_chunk() {
+    // The reference machines run both as they run the programs that these were made from.
+    let lua53 = include_bytes!("../found/lua53-junk-and-an-unwritten-register");
+    let luau = include_bytes!("../found/luau-junk-and-an-unwritten-register");
+    for bytes in [&lua53[..], luau] {
+        assert_eq!(parse(bytes).unwrap().variant(), Variant::Stock);
+    }
+}
+
+#[test]
 fn every_bit_that_an_opcode_ignores_may_be_set() {
     for dialect in PROBES.iter().chain(&["51-tplink", "luau6-roblox"]) {
         let mut bytes = probe(dialect);

@@ -100,7 +100,7 @@ impl Luau {
         if !budget.allows_more(cursor.passed()) {
             return None;
         }
-        let end = self.tables.end(window, cursor.dropped, at, budget)?;
+        let end = self.tables.end(window, cursor.dropped, at, has_names, budget)?;
         let is_taken = cursor.dropped + end as u64 == self.last_table_end;
         // Inside another chunk's strings, names are everywhere and vouch for nothing.
         let is_inside = wanted_end.is_some() || cursor.passed() < self.furthest_end;

@@ -121,6 +121,11 @@ impl Sieve {
                     walk.empty_strings += u32::from(value == 0);
                 }
                 // The table holds no string twice, whereas other data is full of zeros.
+                // Names vouch for a chunk even then, and two of them take two steps.
+                if (walk.empty_strings == 2) & (step > 3) && starts_with_names(&bytes[walk.start..])
+                {
+                    survivors.push(dropped + walk.start as u64);
+                }
                 let least_end = walk.at.saturating_add(walk.strings_left as usize);
                 let lives = (walk.empty_strings < 2)
                     & (least_end - walk.start < max_size)

@@ -42,6 +42,7 @@ impl Tables {
         window: &Window<'_, '_>,
         dropped: u64,
         start: usize,
+        has_names: bool,
         budget: &mut Budget,
     ) -> Option<usize> {
         let (bytes, mut steps) = (window.bytes, 0);
@@ -70,7 +71,7 @@ impl Tables {
             let Some((length, text)) = number(bytes, at) else { break None };
             (at, left, steps) = (text.saturating_add(length as usize), left - 1, steps + 1);
             // The table holds no string twice, whereas other data is full of zeros.
-            if length == 0 && was_empty || at.saturating_add(left as usize) >= limit {
+            if length == 0 && was_empty && !has_names || at.saturating_add(left as usize) >= limit {
                 break None;
             }
             (was_empty, since_mark) = (length == 0, (since_mark + 1) % STRIDE);
