@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use luachunk::{FunctionId, Meaning};
+use luachunk::FunctionId;
 use pyo3::prelude::*;
 
 use crate::parsed::Parsed;

@@ -62,7 +62,7 @@ impl Decoder {
             at = field.end;
         }
         while let Some(colon) = memchr::memchr(b':', &line[at..]) {
-            let key = PyString::intern(py, str::from_utf8(&line[at + 2..at + colon - 1])?);
+            let key = PyString::intern(py, &String::from_utf8_lossy(&line[at + 2..at + colon - 1]));
             let mut field = Field { key: key.unbind(), label: at..at + colon + 1, end: 0 };
             field.end = field.set(row, line)?;
             at = field.end;

@@ -1,8 +1,9 @@
 //! Each call, with what the code proves of it.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::fmt::{self, Write as _};
 use std::io;
+use std::ops::Range;
 
 use luachunk::{Call, CallGraph, Constant, Expression, FunctionId, Variant};
 
@@ -64,10 +65,10 @@ impl Task for Calls {
             };
             let (mut name, allowance) = (String::new(), &Allowance::new(chunk.bytes().len()));
             // Most chunks have no row that a filter keeps, and a table shows nothing of the graph.
-            let graph = &OnceCell::new();
+            let (graph, spelled) = (&OnceCell::new(), &RefCell::default());
             let make = &|| calls.call_graph(chunk);
             for call in calls.iter().filter(|&call| self.wants(call, &mut name)) {
-                show(&Row { origin, call, graph, make, allowance }, out)?;
+                show(&Row { origin, call, graph, make, allowance, spelled }, out)?;
             }
             Ok(())
         })
@@ -86,6 +87,8 @@ pub struct Row<'r> {
     graph: &'r OnceCell<CallGraph>,
     make: &'r dyn Fn() -> CallGraph,
     allowance: &'r Allowance,
+    /// Room for the call's text, and for the places of the arguments in it.
+    spelled: &'r RefCell<(String, Vec<Range<usize>>)>,
 }
 
 impl<'r> Row<'r> {
@@ -119,7 +122,9 @@ impl fmt::Debug for Row<'_> {
 impl Json for Row<'_> {
     fn emit(&self, emit: Emit<'_>) -> Done {
         let Self { call, allowance, .. } = *self;
-        emit(object! {
+        let (mut text, mut places) = self.spelled.take();
+        call.spell(&mut text, &mut places)?;
+        let done = emit(object! {
             "path": self.origin.path(),
             "member": optional(self.origin.member()),
             "function": call.function(),
@@ -130,13 +135,18 @@ impl Json for Row<'_> {
                 call.arguments().try_for_each(|it| argument(it, allowance, emit))
             }),
             "open": call.is_open(),
-            "text": Value::Shown(&call.text()),
-            "expressions": array![Value::Shown(&it.text()); for it in call.arguments()],
+            "text": text.as_str(),
+            "expressions": Value::Array(&|emit| {
+                places.iter().try_for_each(|place| emit(text[place.clone()].into()))?;
+                call.arguments().skip(places.len()).try_for_each(|it| emit(Value::Shown(&it.text())))
+            }),
             "caller": self.caller(),
             "target": self.target(),
             "protected": optional(call.protected().as_ref().map(|name| Value::Shown(name))),
             "dead": optional((!call.is_reachable()).then_some(true)),
-        })
+        });
+        self.spelled.replace((text, places));
+        done
     }
 }
 

@@ -1,10 +1,13 @@
 //! One call site.
 
+use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use super::expression::Shown;
 use super::facts::{Facts, Site, Value};
-use super::text::{Buffer, Name};
+use super::text::{Buffer, Name, Source};
 use super::{Expression, Text};
 use crate::{FunctionId, Pc};
 
@@ -97,6 +100,19 @@ impl<'t, 'a> Call<'t, 'a> {
     /// All of it, to print like source: `os.execute("ping " .. host)`.
     pub fn text(self) -> Text<'t, 'a> {
         Text(Shown::Call(self))
+    }
+
+    /// Replaces `text` with its own, and `arguments` with where the texts of the first few stand in
+    /// that. It saves spelling them twice.
+    #[doc(hidden)]
+    pub fn spell(self, text: &mut String, arguments: &mut Vec<Range<usize>>) -> fmt::Result {
+        let Self { facts, site } = self;
+        text.clear();
+        arguments.clear();
+        Buffer::fill(text, |out| {
+            Source { facts, function: site.function, out }
+                .call(site, 0, &mut |it| arguments.push(it));
+        })
     }
 }
 

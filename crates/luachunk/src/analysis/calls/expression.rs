@@ -211,7 +211,7 @@ impl fmt::Display for Text<'_, '_> {
                 Source { facts, function, out }.expression(value, is_method);
             }
             Shown::Call(Call { facts, site }) => {
-                Source { facts, function: site.function, out }.call(site, 0)
+                Source { facts, function: site.function, out }.call(site, 0, &mut drop)
             }
         })
     }

@@ -8,6 +8,7 @@ const SIZE: usize = 128;
 pub(in crate::analysis) struct Buffer<'w> {
     bytes: [u8; SIZE],
     length: usize,
+    flushed: usize,
     /// How much has been put, since its user last reset this.
     pub written: usize,
     result: fmt::Result,
@@ -17,7 +18,8 @@ pub(in crate::analysis) struct Buffer<'w> {
 impl<'w> Buffer<'w> {
     #[inline]
     pub(crate) fn fill(out: &'w mut dyn Write, fill: impl FnOnce(&mut Self)) -> fmt::Result {
-        let mut buffer = Self { bytes: [0; SIZE], length: 0, written: 0, result: Ok(()), out };
+        let mut buffer =
+            Self { bytes: [0; SIZE], length: 0, flushed: 0, written: 0, result: Ok(()), out };
         fill(&mut buffer);
         buffer.flush(&[]);
         buffer.result
@@ -36,6 +38,11 @@ impl<'w> Buffer<'w> {
         }
     }
 
+    /// How much has been put in all.
+    pub(crate) fn position(&self) -> usize {
+        self.flushed + self.length
+    }
+
     pub(crate) fn format(&mut self, text: fmt::Arguments<'_>) {
         self.result = self.write_fmt(text).and(self.result);
     }
@@ -52,7 +59,7 @@ impl<'w> Buffer<'w> {
             let text = str::from_utf8(ascii).map_err(|_| fmt::Error);
             self.result = self.result.and_then(|()| self.out.write_str(text?));
         }
-        self.length = 0;
+        (self.flushed, self.length) = (self.position() + more.len(), 0);
     }
 }
 

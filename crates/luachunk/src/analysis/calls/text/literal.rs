@@ -11,6 +11,7 @@ pub(in crate::analysis) enum Literal<'t> {
 }
 
 impl<'t> Literal<'t> {
+    #[inline]
     pub(crate) fn of(facts: &'t Facts<'t>, value: Value) -> Option<Self> {
         match facts.bytes(value) {
             Some(bytes) => Some(Self::String(bytes)),

@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::{Buffer, Literal, MOST_ARGUMENTS, builtin_name, identifier};
 use crate::analysis::calls::facts::{Facts, Join, Kind, MOST_ENTRIES, Node, Site, Value};
@@ -29,8 +30,14 @@ impl Source<'_, '_, '_> {
         if is_method { self.callee(value, true, 0) } else { self.operand(value, 0, 0) }
     }
 
-    /// A call at depth 0 has the full length for each of its arguments.
-    pub(crate) fn call(&mut self, site: &Site, depth: u32) {
+    /// A call at depth 0 has the full length for each of its arguments, which then read as they do
+    /// alone. `on_argument` is told where each stands.
+    pub(crate) fn call(
+        &mut self,
+        site: &Site,
+        depth: u32,
+        on_argument: &mut dyn FnMut(Range<usize>),
+    ) {
         self.callee(site.callee, site.is_method, depth);
         self.out.put("(");
         let known = self.facts.arguments_of(site);
@@ -44,7 +51,9 @@ impl Source<'_, '_, '_> {
                 self.out.put("...");
                 break;
             }
+            let start = self.out.position();
             self.operand(known.get(index).copied().unwrap_or(Value::UNKNOWN), 0, depth);
+            on_argument(start..self.out.position());
         }
         self.out.put(")")
     }
@@ -119,7 +128,9 @@ impl Source<'_, '_, '_> {
         let facts = self.facts;
         match node {
             Node::Field { table, key, .. } => self.field(table, key, false, depth),
-            Node::Call(site) => self.call(&facts.sites[site as usize], depth + LINK_DEPTH),
+            Node::Call(site) => {
+                self.call(&facts.sites[site as usize], depth + LINK_DEPTH, &mut drop)
+            }
             Node::Builtin(builtin) => self.out.put(builtin_name(builtin)),
             Node::Join { .. } => self.alternatives(value, depth + 1),
             Node::Parameter { function, index, name } => {
