@@ -8,14 +8,14 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 
+/// It serves one text, which must not change between rows.
 pub(crate) struct Decoder {
-    /// The last row, as text and as a dict that nobody else has.
-    line: Vec<u8>,
+    /// The last row, in a dict that nobody else has.
     row: Py<PyDict>,
     fields: Vec<Field>,
 }
 
-/// A key of the last row, and where it stands in that row's line.
+/// A key of the last row, and where it stands in the text.
 struct Field {
     key: Py<PyString>,
     /// From the comma or brace before it to its colon.
@@ -26,45 +26,46 @@ struct Field {
 
 impl Decoder {
     pub(crate) fn new(py: Python<'_>) -> Self {
-        Self { line: Vec::new(), row: PyDict::new(py).unbind(), fields: Vec::new() }
+        Self { row: PyDict::new(py).unbind(), fields: Vec::new() }
     }
 
-    /// `line` is an object as `luachunk-batch` writes one: compact, and with plain keys.
+    /// The row from `start` to the end of `text`, as `luachunk-batch` writes one: compact, and with
+    /// plain keys.
     pub(crate) fn decode<'py>(
         &mut self,
         py: Python<'py>,
-        line: &[u8],
+        text: &[u8],
+        start: usize,
     ) -> PyResult<Bound<'py, PyDict>> {
-        if !self.update(py, line)? {
+        if !self.update(py, text, start)? {
             *self = Self::new(py);
-            self.update(py, line)?;
+            self.update(py, text, start)?;
         }
-        self.line.clear();
-        self.line.extend_from_slice(line);
         self.row.bind(py).copy()
     }
 
     /// Makes the last row this one, unless that has a key which this lacks.
-    fn update(&mut self, py: Python<'_>, line: &[u8]) -> PyResult<bool> {
-        let (row, mut at) = (self.row.bind(py), 0);
+    fn update(&mut self, py: Python<'_>, text: &[u8], mut at: usize) -> PyResult<bool> {
+        let row = self.row.bind(py);
         for field in &mut self.fields {
-            let (rest, last) = (&line[at..], &self.line[field.label.start..field.end]);
-            let label = &last[..field.label.len()];
-            // Lists and dicts can be changed, so each row has its own.
-            let is_same = !matches!(last.last(), Some(b']' | b'}'))
-                && matches!(rest.get(last.len()), Some(b',' | b'}'))
-                && rest.starts_with(last);
-            if !is_same && !rest.starts_with(label) {
+            let length = field.end - field.label.start;
+            let same = common_length(text, field.label.start, at, length);
+            if same < field.label.len() {
                 return Ok(false);
             }
-            field.label = at..at + label.len();
-            field.end = if is_same { at + last.len() } else { field.set(row, line)? };
+            // Lists and dicts can be changed, so each row has its own.
+            let is_kept = same >= length
+                && !matches!(text[field.end - 1], b']' | b'}')
+                && matches!(text[at + length], b',' | b'}');
+            field.label = at..at + field.label.len();
+            field.end = if is_kept { at + length } else { field.set(row, text)? };
             at = field.end;
         }
-        while let Some(colon) = memchr::memchr(b':', &line[at..]) {
-            let key = PyString::intern(py, &String::from_utf8_lossy(&line[at + 2..at + colon - 1]));
-            let mut field = Field { key: key.unbind(), label: at..at + colon + 1, end: 0 };
-            field.end = field.set(row, line)?;
+        while text[at] != b'}' {
+            let colon = at + text[at..].iter().take_while(|&&byte| byte != b':').count();
+            let key = PyString::intern(py, &String::from_utf8_lossy(&text[at + 2..colon - 1]));
+            let mut field = Field { key: key.unbind(), label: at..colon + 1, end: 0 };
+            field.end = field.set(row, text)?;
             at = field.end;
             self.fields.push(field);
         }
@@ -73,13 +74,43 @@ impl Decoder {
 }
 
 impl Field {
-    /// Stores its value, and gives where that ends.
-    fn set(&self, row: &Bound<'_, PyDict>, line: &[u8]) -> PyResult<usize> {
-        let mut json = Jiter::new(&line[self.label.end..]);
-        let peek = json.peek().map_err(invalid)?;
-        row.set_item(&self.key, value(row.py(), &mut json, peek)?)?;
-        Ok(self.label.end + json.current_index())
+    /// Stores its value, and gives where that ends. Most are plain strings and small numbers.
+    fn set(&self, row: &Bound<'_, PyDict>, text: &[u8]) -> PyResult<usize> {
+        let (py, stored) = (row.py(), &text[self.label.end..]);
+        let digits = stored.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let (value, length) = if (1..10).contains(&digits) && matches!(stored[digits], b',' | b'}')
+        {
+            let add = |number: i64, digit: &u8| number * 10 + i64::from(digit - b'0');
+            (stored[..digits].iter().fold(0, add).into_bound_py_any(py)?, digits)
+        } else if let [b'"', rest @ ..] = stored
+            && let Some(length) = memchr::memchr2(b'"', b'\\', rest).filter(|&at| rest[at] == b'"')
+        {
+            (PyString::from_bytes(py, &rest[..length])?.into_any(), length + 2)
+        } else {
+            let mut json = Jiter::new(stored);
+            let peek = json.peek().map_err(invalid)?;
+            (value(py, &mut json, peek)?, json.current_index())
+        };
+        row.set_item(&self.key, value)?;
+        Ok(self.label.end + length)
     }
+}
+
+/// How many bytes `text` has alike at `earlier` and at `at`. It may stop counting at `enough`.
+fn common_length(text: &[u8], earlier: usize, at: usize, enough: usize) -> usize {
+    let mut same = 0;
+    while same < enough
+        && let (Some(old), Some(new)) =
+            (text[earlier + same..].first_chunk(), text[at + same..].first_chunk())
+    {
+        match u64::from_le_bytes(*old) ^ u64::from_le_bytes(*new) {
+            0 => same += 8,
+            differing => return same + differing.trailing_zeros() as usize / 8,
+        }
+    }
+    let pairs =
+        text[earlier + same..].iter().zip(&text[at + same..]).take(enough.saturating_sub(same));
+    same + pairs.take_while(|(old, new)| old == new).count()
 }
 
 /// Rows nest only a few levels deep, whatever the file.

@@ -50,10 +50,10 @@ impl Rows {
             if let Some(distance) = memchr::memchr(b'\n', &self.text[self.searched..]) {
                 self.searched += distance + 1;
                 let start = std::mem::replace(&mut self.start, self.searched);
-                return self.decoder.decode(py, &self.text[start..self.start]).map(Some);
+                return self.decoder.decode(py, &self.text[..self.start], start).map(Some);
             }
             self.text.drain(..std::mem::take(&mut self.start));
-            self.searched = self.text.len();
+            (self.searched, self.decoder) = (self.text.len(), Decoder::new(py));
             let Some(run) = self.run() else { return Ok(None) };
             match py.detach(|| run.next()) {
                 Some(Event::Item(block)) if self.text.is_empty() => self.text = block,

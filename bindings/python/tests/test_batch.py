@@ -123,3 +123,15 @@ def test_ctrl_c_stops_a_batch_that_waits(tmp_path, program, complaint):
             process.send_signal(signal.SIGINT)
             assert process.wait(timeout=20) == -signal.SIGINT
         assert complaint in process.stderr.read()
+
+
+def test_changing_a_row_changes_no_other():
+    probe = "corpora/field/probe-51.luac"
+    [expected] = luachunk.imports(probe)
+    seen = 0
+    for row in luachunk.imports([probe] * 3):
+        assert row == expected
+        row["globals_read"].clear()
+        row["path"] = row["extra"] = None
+        seen += 1
+    assert seen == 3

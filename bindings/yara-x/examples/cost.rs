@@ -16,9 +16,10 @@ fn main() {
     let module = modules.find(|module| module.name() == "lua").unwrap();
     let compile = |source| yara_x::compile(source).unwrap();
     let with = compile(r#"import "lua" rule r { condition: lua.is_lua }"#);
-    let without = compile("rule r { condition: filesize == 0 }");
+    // It does nothing for a file, and so shows what YARA-X itself takes to run a module.
+    let without = compile(r#"import "math" rule r { condition: math.abs(filesize) == 0 }"#);
 
-    println!("| File of 1 MiB | The module | A scan with it | A scan without |\n|---|--:|--:|--:|");
+    println!("| File of 1 MiB | The module | A scan with it | A scan with `math` |\n|---|--:|--:|--:|");
     for (name, data) in files() {
         let alone = nanoseconds(rounds, &mut || {
             black_box(module.main_fn(&mut ModuleContext::default(), black_box(&data)));
@@ -60,5 +61,6 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
         ("Text", file(b"", &text)),
         ("Shell script", file(b"#!/bin/sh\n", &text)),
         ("Noise that starts as Luau does", file(b"\x06\x03", &noise)),
+        ("Zeros that start as Luau does", file(b"\x06\x03", &[0; SIZE])),
     ]
 }
