@@ -77,6 +77,7 @@ pub mod infer;
 mod listing;
 mod map_file;
 mod options;
+mod sort;
 mod strings;
 mod view;
 #[cfg(feature = "write")]

@@ -83,6 +83,7 @@ impl Check {
         numbers: [Number::ZERO; 2],
     };
 
+    #[inline]
     pub(super) const fn of(
         shape: Shape,
         operands: &[OperandSpec],
@@ -149,6 +150,7 @@ impl Check {
 
 impl Form {
     /// `reads` counts the plain registers, and the other operands.
+    #[inline]
     const fn of(shape: Shape, follower: Follower, is_long: bool, reads: [usize; 2]) -> Self {
         use Follower::Any;
         match (shape, follower, is_long, reads) {

@@ -165,6 +165,7 @@ impl Effect {
         Self { action, words, gap: 0, guard: ALWAYS, watch, slots, numbers }
     }
 
+    #[inline]
     pub(super) const fn shaped(row: &OpInfo, shape: Shape) -> Self {
         let (mut effect, operands) = (row.effect, row.operands());
         effect.action = match shape {
@@ -211,6 +212,7 @@ impl Effect {
         effect
     }
 
+    #[inline]
     pub(super) const fn doing(row: &OpInfo, access: Access) -> Self {
         let operands = row.operands();
         let mut effect = Self::general(operands, row.effect.words);

@@ -39,6 +39,7 @@ pub struct WordFormat {
 
 impl WordFormat {
     /// Declares an opcode. `operation` gives what it reads and writes and how control leaves it.
+    #[inline]
     pub const fn op(
         &'static self,
         number: u8,
@@ -192,6 +193,7 @@ impl OpInfo {
     }
 
     /// Lets the verifier check it by table. This comes last, since it reads the rest of the row.
+    #[inline]
     pub const fn shaped(self, shape: Shape) -> Self {
         Self {
             check: Check::of(shape, self.operands(), self.always_has_aux(), self.follower),
@@ -201,6 +203,7 @@ impl OpInfo {
     }
 
     /// Shapes an assignment that makes no new value, or a store to a table.
+    #[inline]
     pub const fn doing(self, access: Access) -> Self {
         let shape = if matches!(access, Access::Set(_) | Access::SetGlobal) {
             Shape::Store

@@ -26,6 +26,7 @@ pub struct OpcodeTable {
 
 impl OpcodeTable {
     /// A numbering in which no opcode has a name.
+    #[inline]
     pub const fn blank(unknown: &'static OpInfo) -> Self {
         let (mut numbers, mut low_byte) = ([0; 256], 0);
         while low_byte < numbers.len() {
@@ -44,6 +45,7 @@ impl OpcodeTable {
     }
 
     /// The stock numbering of those of `opcodes` that `version` has.
+    #[inline]
     pub const fn new(opcodes: &'static [OpInfo], version: u8, unknown: &'static OpInfo) -> Self {
         let mut table = Self::blank(unknown);
         let mut index = 0;
@@ -134,6 +136,7 @@ impl OpcodeTable {
         }
     }
 
+    #[inline]
     pub const fn blanked(&self) -> Self {
         Self::blank(self.unknown)
     }
@@ -150,6 +153,7 @@ impl OpcodeTable {
     }
 
     /// The opcodes named in `order`, numbered from 0.
+    #[inline]
     pub const fn reordered(&self, order: &[&str]) -> Self {
         let mut table = self.blanked();
         let mut number = 0;

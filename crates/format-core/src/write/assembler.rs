@@ -123,6 +123,7 @@ impl Assembler {
         Ok(opcode.info())
     }
 
+    #[inline]
     fn encode(
         &mut self,
         opcode: &str,

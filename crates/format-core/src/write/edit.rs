@@ -117,6 +117,7 @@ const MOST_WORDS: usize = 1 << 29;
 
 impl Subject<'_> {
     /// The instructions before which code can be inserted.
+    #[inline]
     pub fn insertion_points(&self) -> Vec<Pc> {
         let words = ties::scan(&self.decode(self.code), self.code.len() / 4, self.captures);
         let free = words.iter().zip(0..).filter(|(word, _)| word.tie == Tie::Free);
@@ -124,6 +125,7 @@ impl Subject<'_> {
     }
 
     /// Applies all the edits or none, in linear time.
+    #[inline]
     pub fn edit(&self, edits: &[Edit<'_>]) -> Result<Edited, WriteError> {
         let old = ties::scan(&self.decode(self.code), self.code.len() / 4, self.captures);
         let edits = sorted(edits, &old)?;
@@ -144,6 +146,7 @@ impl Subject<'_> {
         decode(code, self.table).with_object_constants(self.object_constants)
     }
 
+    #[inline]
     fn lay_out<'e>(&self, edits: &[(u32, Edit<'e>)]) -> Result<Layout<'e>, WriteError> {
         let (code, lines, origins, runs) = Default::default();
         let mut layout = Layout { code, lines, origins, runs, moves: Moves(Vec::new()) };
@@ -196,6 +199,7 @@ impl Subject<'_> {
     }
 
     /// Refuses to part an instruction that stays from one that is tied to it.
+    #[inline]
     fn check_seams(&self, moves: &Moves, old: &[Word]) -> Result<(), WriteError> {
         let anything_moves = moves.0.iter().zip(0..).any(|(moved, pc)| moved.own != pc);
         let mut previous: Option<Instruction> = None;
@@ -230,6 +234,7 @@ impl Subject<'_> {
         Ok(())
     }
 
+    #[inline]
     fn fix_old_jumps(&self, layout: &mut Layout<'_>) -> Result<(), WriteError> {
         for jump in self.decode(self.code) {
             let moved = layout.moves.0[jump.pc().index()];
@@ -265,6 +270,7 @@ impl Subject<'_> {
     }
 
     /// Refuses faults in the new instructions, and faults in the old that they did not have.
+    #[inline]
     fn check_result(&self, layout: &Layout<'_>, old: &[Word]) -> Result<(), WriteError> {
         let code = self.decode(&layout.code);
         let new = ties::scan(&code, layout.lines.len(), self.captures);
@@ -293,6 +299,7 @@ impl Subject<'_> {
         Ok(())
     }
 
+    #[inline]
     fn check_operands(&self, instruction: Instruction) -> Result<(), WriteError> {
         for operand in instruction.operands() {
             let (role, objects) = (operand.spec().role, self.object_constants);

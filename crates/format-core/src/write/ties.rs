@@ -31,6 +31,7 @@ pub(super) struct Word {
 }
 
 /// `captures` gives the number of instructions that follow one that makes a closure.
+#[inline]
 pub(super) fn scan(
     code: &Instructions<'_>,
     words: usize,
@@ -197,6 +198,7 @@ fn missing_follower(instruction: Instruction, next: Option<Instruction>) -> Opti
     }
 }
 
+#[inline]
 fn missing_target(
     instruction: Instruction,
     code: &Instructions<'_>,

@@ -53,6 +53,7 @@ impl<'a> Function<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn decoded(stored: Stored<'a>) -> Self {
         let view = stored.view;
         let mut function = Self::new(view.chunk.version(), view.chunk.opcodes());
@@ -138,6 +139,7 @@ impl<'a> Function<'a> {
     }
 
     /// Changes a constant, for every instruction that names it.
+    #[inline]
     pub fn set_constant(
         &mut self,
         index: ConstantIndex,
@@ -200,6 +202,7 @@ impl<'a> Function<'a> {
     }
 
     /// Gives the number of strings dropped.
+    #[inline]
     pub(super) fn drop_unused_strings(&mut self) -> Result<usize, WriteError> {
         let is_string = |constant: &Constant<'_>| matches!(constant, Constant::String(_));
         let mut kept: Vec<bool> = self.constants.iter().map(|k| !is_string(k)).collect();

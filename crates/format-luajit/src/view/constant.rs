@@ -111,6 +111,7 @@ counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
 });
 
 impl fmt::Debug for Constants<'_, '_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.clone()).finish()
     }

@@ -57,12 +57,14 @@ impl<'a> Table<'a> {
 }
 
 impl PartialEq for Table<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.array().eq(other.array()) && self.hash().eq(other.hash())
     }
 }
 
 impl fmt::Debug for Table<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Table").field("array", &self.array()).field("hash", &self.hash()).finish()
     }

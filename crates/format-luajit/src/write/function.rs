@@ -33,6 +33,7 @@ pub struct Function<'a> {
 }
 
 impl<'a> Function<'a> {
+    #[inline]
     pub(super) fn decoded(view: crate::Function<'a, 'a>) -> Self {
         let mut code = Vec::new();
         put_words(&mut code, view.code(), (view.chunk.byte_order(), 4), (ByteOrder::Little, 4));
@@ -117,6 +118,7 @@ impl<'a> Function<'a> {
     }
 
     /// Changes the object or the number with this operand, according to the kind of `constant`.
+    #[inline]
     pub fn set_constant(&mut self, operand: u32, constant: Constant<'a>) -> Result<(), WriteError> {
         let kind = if constant.is_number() { "number" } else { "object" };
         match self.table_for(&constant)?.get_mut(operand as usize) {
@@ -172,6 +174,7 @@ impl<'a> Function<'a> {
     }
 
     /// Gives the number of strings dropped.
+    #[inline]
     pub(super) fn drop_unused_strings(&mut self) -> Result<usize, WriteError> {
         let table = self.origin.chunk.opcodes();
         let mut kept: Vec<_> =

@@ -55,6 +55,7 @@ impl<'a> Model<'a> {
     }
 
     /// A function, to read or change. The first call for each decodes it.
+    #[inline]
     pub fn function_mut(&mut self, id: FunctionId) -> Result<&mut Function<'a>, WriteError> {
         let view = self.chunk.function(id).ok_or_else(|| WriteError::no_function(id))?;
         self.changed.resize_with(self.function_count(), || None);
@@ -76,6 +77,7 @@ impl<'a> Model<'a> {
     /// all the edits or none, in time linear in the function's size.
     ///
     /// The registers, constants and upvalues that new code names must exist already.
+    #[inline]
     pub fn edit(&mut self, id: FunctionId, edits: &[Edit<'_>]) -> Result<(), WriteError> {
         let function = self.function_mut(id)?;
         let edited = function.subject().edit(edits).map_err(|error| error.in_function(id))?;
@@ -87,6 +89,7 @@ impl<'a> Model<'a> {
 
     /// The pcs before which [`edit`](Self::edit) can insert code. The others hold data or an
     /// instruction that must follow the one before it, such as the jump of a test.
+    #[inline]
     pub fn insertion_points(&mut self, id: FunctionId) -> Result<Vec<Pc>, WriteError> {
         Ok(self.function_mut(id)?.subject().insertion_points())
     }
@@ -104,6 +107,7 @@ impl<'a> Model<'a> {
 
     /// Removes the string constants that no instruction names, renumbers the others, and gives
     /// the number removed. It fails at an opcode without a name, which might name any of them.
+    #[inline]
     pub fn drop_unused_strings(&mut self) -> Result<usize, WriteError> {
         let ids = (0..self.function_count() as u32).map(FunctionId::new);
         ids.map(|id| self.function_mut(id)?.drop_unused_strings().map_err(|e| e.in_function(id)))

@@ -21,6 +21,7 @@ impl<'a> Model<'a> {
     /// match. It applies all the edits or none, in time linear in the function's size.
     ///
     /// The registers, constants, upvalues and children that new code names must exist already.
+    #[inline]
     pub fn edit(&mut self, id: FunctionId, edits: &[Edit<'_>]) -> Result<(), WriteError> {
         let edited = self.with_subject(id, |subject| subject.edit(edits))?;
         let edited = edited.map_err(|error| error.in_function(id))?;
@@ -30,6 +31,7 @@ impl<'a> Model<'a> {
 
     /// The pcs before which [`edit`](Self::edit) can insert code. The others hold an AUX word or an
     /// instruction that must follow the one before it, such as a `CAPTURE`.
+    #[inline]
     pub fn insertion_points(&mut self, id: FunctionId) -> Result<Vec<Pc>, WriteError> {
         self.with_subject(id, |subject| subject.insertion_points())
     }
@@ -64,6 +66,7 @@ impl<'a> Model<'a> {
     ///
     /// It does not use `BREAK`. The VM takes the instruction that a `BREAK` hides from a table that
     /// only `lua_breakpoint` fills and no chunk can store, so a stored one crashes a stock VM.
+    #[inline]
     pub fn set_breakpoint(
         &mut self,
         id: FunctionId,
@@ -94,6 +97,7 @@ impl<'a> Model<'a> {
     /// Sets a [breakpoint](Self::set_breakpoint) in each function that has code on `line`, at the
     /// first instruction there that can take one, and gives their number. After a failure, those
     /// in earlier functions stay.
+    #[inline]
     pub fn set_line_breakpoint(
         &mut self,
         line: u32,
@@ -169,6 +173,7 @@ impl Function<'_> {
     }
 
     /// A register above all that the function's own code uses.
+    #[inline]
     fn register_for_breakpoint(&self, pc: Pc) -> Result<u8, WriteError> {
         if !self.instructions().any(|instruction| instruction.pc() == pc) {
             return Err(write_error!(InvalidReference, "no instruction starts there"));

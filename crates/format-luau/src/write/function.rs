@@ -76,6 +76,7 @@ impl<'a> Function<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn decoded(view: crate::Function<'a, 'a>, table: &'a OpcodeTable) -> Self {
         let borrowed = |name: Str<'a>| Cow::Borrowed(name.as_bytes());
         let [frame_size, parameters, upvalues, vararg] = view.header();
@@ -201,6 +202,7 @@ impl<'a> Function<'a> {
     }
 
     /// Changes a constant, for every instruction that names it.
+    #[inline]
     pub fn set_constant(
         &mut self,
         index: ConstantIndex,

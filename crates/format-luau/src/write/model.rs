@@ -107,6 +107,7 @@ impl<'a> Model<'a> {
     }
 
     /// A function, to read or change. The first call for each decodes it.
+    #[inline]
     pub fn function_mut(&mut self, id: FunctionId) -> Result<&mut Function<'a>, WriteError> {
         let stored = self.chunk.and_then(|chunk| chunk.function(id));
         self.changed.resize_with(self.function_count(), || None);

@@ -14,6 +14,7 @@ impl Model<'_> {
     /// entries of the string table that nothing refers to. It gives the number of those entries.
     ///
     /// It fails at an opcode without a name, which might name any constant, and where encoding would.
+    #[inline]
     pub fn drop_unused_strings(&mut self) -> Result<usize, WriteError> {
         let before = encode::string_count(self)?;
         for id in self.ids() {
@@ -25,6 +26,7 @@ impl Model<'_> {
 }
 
 impl Function<'_> {
+    #[inline]
     fn drop_unused_strings(&mut self) -> Result<(), WriteError> {
         let is_string = |constant: &Constant<'_>| matches!(constant, Constant::String(_));
         let mut kept: Vec<bool> = self.constants.iter().map(|k| !is_string(k)).collect();

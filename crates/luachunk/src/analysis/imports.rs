@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::calls::facts::{Facts, Kind, MOST_BYTES, Node, Site, Value};
 use super::{CallTable, UnknownOpcodes};
+use crate::sort::sort_by;
 use crate::{Chunk, Str};
 
 /// The globals that a chunk reads and writes, and the modules that it requires.
@@ -63,7 +64,7 @@ fn sorted<'a>(facts: &Facts<'a>, values: Vec<Value>) -> Vec<Str<'a>> {
         values.into_iter().filter(is_new).filter_map(|it| facts.string(it)).collect();
     if names.iter().any(|name| name.len() > MOST_BYTES) {
         // Luau's and Lua 5.5's constants can share one.
-        names.sort_unstable_by_key(|name| name.offset());
+        sort_by(&mut names, |a, b| a.offset().cmp(&b.offset()));
         names.dedup_by_key(|name| (name.offset(), name.len()));
     }
     names.sort_unstable_by(|a, b| a.first().cmp(&b.first()).then_with(|| a[..].cmp(b)));

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::costs::Costs;
 use super::vocabulary::{Naming, Vocabulary};
+use crate::sort::sort_by;
 
 /// What a name gains for each neighbour whose run it carries on.
 const IN_ORDER: f32 = 8.0;
@@ -17,7 +18,7 @@ pub(super) fn favour_runs(vocabulary: &Vocabulary, naming: &Naming, costs: &mut 
         (number as u8).wrapping_sub(vocabulary.rows[op].number.wrapping_mul(stride)) & mask
     };
     let mut lines: Vec<_> = (0..256).filter_map(|number| Some((naming[number]?, number))).collect();
-    lines.sort_unstable();
+    sort_by(&mut lines, Ord::cmp);
     let count = lines.len();
     // A line anchors a run if it has the shift of enough others, more than chance gives.
     let anchors = |stride: u8| {

@@ -8,6 +8,7 @@ use super::matching::cheapest;
 use super::set::{Op, Ops};
 use super::statistics::Statistics;
 use super::vocabulary::Naming;
+use crate::sort::sort_by;
 
 const ROUNDS: usize = 8;
 /// How many other names of each number are tried with everything else free to follow.
@@ -203,7 +204,7 @@ impl<'s> State<'s> {
         for row in 0..self.names.len() {
             let own = &self.costs.own[row];
             let mut others: Vec<_> = self.costs.fitting[row].collect();
-            others.sort_by(|&a, &b| own[a].total_cmp(&own[b]));
+            sort_by(&mut others, |&a, &b| own[a].total_cmp(&own[b]));
             for op in others.into_iter().take(KICKS) {
                 let now = self.names[row].map_or(f32::INFINITY, |name| own[name]);
                 if self.names[row] == Some(op) || own[op] > now + HOPELESS {

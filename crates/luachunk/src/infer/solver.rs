@@ -8,6 +8,7 @@ use super::sample::{MOST_WORDS, Sample, Script, live_findings};
 use super::solution::{Line, Refusal, Solution};
 use super::statistics::Statistics;
 use super::twins::Twin;
+use crate::sort::sort_by;
 use crate::{Chunk, Variant};
 
 /// A chunk is of another build, or no renumbering, if it has more than one fault in this many
@@ -116,7 +117,7 @@ impl Question<'_> {
                             uses[it],
                         ))
                     };
-                    misfits.sort_unstable();
+                    sort_by(&mut misfits, Ord::cmp);
                     return Ok(Solution {
                         version: vocabulary.version,
                         lines: numbers.clone().filter_map(line).collect(),

@@ -13,6 +13,7 @@ use super::routine::{Routine, hash, mix};
 use super::set::Ops;
 use super::statistics::ln;
 use super::vocabulary::Vocabulary;
+use crate::sort::sort_by;
 use crate::{Chunk, Format, Version};
 
 /// A string that more twins than this have says nothing about which one a chunk is.
@@ -28,7 +29,7 @@ pub(super) struct Twin {
     routines: Vec<Routine>,
     /// By function and pc. An AUX word has none.
     rows: Vec<Vec<Option<&'static OpInfo>>>,
-    strings: usize,
+    strings: Vec<u64>,
 }
 
 impl Twin {
@@ -42,7 +43,7 @@ impl Twin {
         Self {
             version: chunk.version(),
             rows: rows.collect(),
-            strings: strings(&routines).len(),
+            strings: strings(&routines),
             routines,
         }
     }
@@ -54,8 +55,13 @@ impl Twin {
     }
 }
 
-fn strings(routines: &[Routine]) -> BTreeSet<u64> {
-    routines.iter().flat_map(|routine| &routine.strings).copied().collect()
+/// Sorted, and each once.
+fn strings(routines: &[Routine]) -> Vec<u64> {
+    let mut strings = Vec::new();
+    routines.iter().for_each(|routine| strings.extend_from_slice(&routine.strings));
+    strings.sort_unstable();
+    strings.dedup();
+    strings
 }
 
 /// Stands in for the strings of a chunk that has only common ones, or none.
@@ -79,8 +85,7 @@ impl Votes {
         let mut votes = Self { loose: none.clone(), firm: none, paired_functions: 0 };
         let mut owners = BTreeMap::<u64, Vec<usize>>::new();
         for (index, twin) in twins.iter().enumerate() {
-            strings(&twin.routines)
-                .into_iter()
+            (twin.strings.iter().copied())
                 .chain([shape(&twin.routines)])
                 .for_each(|it| owners.entry(it).or_default().push(index));
         }
@@ -181,19 +186,22 @@ fn likely_twins(
     owners: &BTreeMap<u64, Vec<usize>>,
 ) -> Vec<(usize, bool)> {
     let (own, own_shape) = (strings(routines), shape(routines));
-    let candidates: BTreeSet<_> =
-        own.iter().chain([&own_shape]).filter_map(|it| owners.get(it)).flatten().copied().collect();
+    let mut candidates = Vec::new();
+    for owners in own.iter().chain([&own_shape]).filter_map(|it| owners.get(it)) {
+        candidates.extend_from_slice(owners);
+    }
+    sort_by(&mut candidates, Ord::cmp);
+    candidates.dedup();
     let mut likely = Vec::new();
     for index in candidates {
-        let theirs = twins[index].routines.iter().flat_map(|routine| &routine.strings);
-        let shared = theirs.filter(|it| own.contains(it)).collect::<BTreeSet<_>>().len();
-        let (fewer, more) =
-            (own.len().min(twins[index].strings), own.len().max(twins[index].strings));
+        let theirs = &twins[index].strings;
+        let shared = theirs.iter().filter(|it| own.binary_search(it).is_ok()).count();
+        let (fewer, more) = (own.len().min(theirs.len()), own.len().max(theirs.len()));
         if shared * 3 >= more * 2 || shared >= 8 && shared * 4 >= fewer * 3 {
             likely.push(((shared + 1) * 1000 / (more + 1), shared, index));
         }
     }
-    likely.sort_by_key(|it| core::cmp::Reverse(it.0));
+    sort_by(&mut likely, |a, b| b.0.cmp(&a.0));
     let has_equal = |score, index: usize| {
         let differs = |other: usize| {
             !twins[other]

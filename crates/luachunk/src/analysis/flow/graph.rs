@@ -6,6 +6,7 @@ use core::fmt;
 use core::ops::Range;
 
 use super::{EdgeKind, Program};
+use crate::sort::sort_by;
 use crate::{Function, Pc};
 
 /// A block's place in [`ControlFlow::blocks`].
@@ -216,7 +217,8 @@ impl Program<'_> {
             }
         }
         let mut incoming = edges.clone();
-        incoming.sort_unstable_by_key(|edge| (edge.to, edge.from, edge.kind != EdgeKind::Next));
+        // Stable, so the edges into a block stay in the order of where they come from.
+        sort_by(&mut incoming, |a, b| a.to.cmp(&b.to));
         ControlFlow { blocks, edges, incoming }
     }
 }

@@ -6,6 +6,7 @@ use core::slice;
 
 use super::finding::{Fault, Finding};
 use super::verifier::Verifier;
+use crate::sort::sort_by;
 use crate::{Anomaly, Chunk, Function, Functions, Variant};
 
 impl<'a> Chunk<'a> {
@@ -58,7 +59,7 @@ impl<'c, 'a> Findings<'c, 'a> {
             verifier.code();
         }
         if !verifier.found.is_empty() {
-            verifier.found.sort_by_key(Finding::pc);
+            sort_by(&mut verifier.found, |a, b| a.pc().cmp(&b.pc()));
             verifier.found.dedup();
             verifier.found.reverse();
         }

@@ -58,7 +58,9 @@ impl<'r> Registers<'r> {
             0x55 => bits(Span::fixed(0, routine.parameters + u32::from(routine.is_vararg))),
             _ => bits(Span::fixed(0, routine.parameters)),
         };
-        Self { routine, ahead: BTreeMap::from([(0, given)]), fresh: Vec::new(), fresh_at: 0 }
+        let mut ahead = BTreeMap::new();
+        ahead.insert(0, given);
+        Self { routine, ahead, fresh: Vec::new(), fresh_at: 0 }
     }
 
     fn written(&self, pc: u32) -> Written {

@@ -17,6 +17,7 @@ use super::sites::only_sets_up;
 use super::state::{At, Walk};
 use crate::analysis::calls::facts::{NONE, Node};
 use crate::analysis::flow::{Program, Step};
+use crate::sort::sort_by;
 use crate::{Function, Instruction, Meaning};
 
 /// Some of a program's steps, in the order of the walk.
@@ -105,7 +106,7 @@ impl<'c> Walk<'c, '_> {
         // Sites go by pc, and only these nodes refer to them.
         let sites = &mut self.facts.sites[mark.sites..];
         let mut order: Vec<_> = (0..).zip(&*sites).map(|(rank, it)| [it.pc.get(), rank]).collect();
-        order.sort_unstable();
+        sort_by(&mut order, Ord::cmp);
         let (walked, mut ranks) = (sites.to_vec(), vec![0; sites.len()]);
         for (sorted, [_, rank]) in order.into_iter().enumerate() {
             (sites[sorted], ranks[rank as usize]) = (walked[rank as usize].clone(), sorted);
@@ -145,11 +146,11 @@ impl<'c> Walk<'c, '_> {
                 Verdict::Holds => break,
                 Verdict::TryAgain => {}
                 Verdict::TooTangled => {
-                    let mut targets: Vec<_> = route.jumps().map(|[to, _]| [to, 0]).collect();
-                    targets.sort_unstable();
+                    let mut targets: Vec<_> = route.jumps().map(|[to, _]| to).collect();
+                    sort_by(&mut targets, Ord::cmp);
                     targets.dedup();
                     let (loops, shared) = (&mut self.paths.loops, self.frame.ever_shared());
-                    loops.all = targets.iter().map(|&[to, _]| Loop::barrier(to, shared)).collect();
+                    loops.all = targets.iter().map(|&to| Loop::barrier(to, shared)).collect();
                     loops.assumes_nothing = true;
                 }
             }
