@@ -110,7 +110,7 @@ fn binaries(size: usize) -> Result<Image> {
     Ok((image.into_iter().cycle().take(size).collect(), Vec::new()))
 }
 
-/// Nothing but the beginnings of chunks. Each ends in bytes that no count or tag can be.
+/// Nothing but the beginnings of chunks. Each ends in bytes that no compiler writes as a count or a tag.
 fn cut_off(size: usize) -> Result<Image> {
     let mut unit = Vec::new();
     for dialect in ["lua51", "lua52", "lua53", "lua54", "lua55", "luajit"] {

@@ -241,6 +241,16 @@ fn names_vouch_for_a_luau_chunk_with_empty_strings() {
 }
 
 #[test]
+fn the_tail_of_a_luau_chunk_is_no_second_chunk() {
+    // From the `d` of `invalid` on, this is also version 100 with five strings, the last one empty.
+    let head = b"\x0D\x03\x07\x05print\x07invalid\x01\x05\x03one\x03two\x05three\x04four\0";
+    let main = b"\x01\x18\0\0\0\x01\x02\0\x02\x41\0\0\0\x16\0\x01\0\x01\x03\x07\0\x01\0\0\0\0\0";
+    let chunk = [&head[..], main].concat();
+    assert!(Options::new().with_format(Format::Luau).parse(&chunk[16..]).is_ok());
+    assert_eq!(in_slice(Carver::new().with_luau(true), &chunk), [(0, chunk.len())]);
+}
+
+#[test]
 fn a_stream_of_false_starts_takes_little_memory() {
     let mut random = fastrand::Rng::with_seed(6);
     let decoys = DIALECTS[..4].iter().cycle().take(400);

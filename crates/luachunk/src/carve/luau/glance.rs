@@ -7,22 +7,27 @@ use crate::carve::window::Window;
 /// What Roblox multiplies each opcode by.
 pub(super) const ROBLOX: u8 = 227;
 
-/// Whether a sound function could follow a table that ends at `end`.
-pub(super) fn may_precede_functions(window: &Window<'_, '_>, start: usize, end: usize) -> bool {
+/// Where the count of functions stands, after a string table that ends at `at`. The names of userdata
+/// types lie between the two, unless they are none that a compiler would write.
+pub(super) fn functions_start(bytes: &[u8], start: usize, mut at: usize) -> Option<usize> {
     const USERDATA_TYPES: u8 = 32;
-    let bytes = window.bytes;
-    let (version, mut at) = (bytes[start], end);
-    let mut check = || {
-        if version >= 4 && bytes[start + 1] == 3 {
-            let mut last = 0;
-            while let index @ 1.. = *bytes.get(at)? {
-                if index <= last || index > USERDATA_TYPES {
-                    return Some(false);
-                }
-                (last, at) = (index, number(bytes, at + 1)?.1);
-            }
-            at += 1;
+    if bytes[start] < 4 || bytes[start + 1] != 3 {
+        return Some(at);
+    }
+    let mut last = 0;
+    while let index @ 1.. = *bytes.get(at)? {
+        if index <= last || index > USERDATA_TYPES {
+            return None;
         }
+        (last, at) = (index, number(bytes, at + 1)?.1);
+    }
+    Some(at + 1)
+}
+
+/// Whether a sound function could follow the count of functions at `at`.
+pub(super) fn may_have_functions(window: &Window<'_, '_>, start: usize, mut at: usize) -> bool {
+    let (bytes, version) = (window.bytes, window.bytes[start]);
+    let mut check = || {
         let functions;
         (functions, at) = number(bytes, at)?;
         if version >= 12 {

@@ -29,7 +29,7 @@ pub(super) struct Luau {
     tables: Tables,
     /// For candidates without and with names, so that other data cannot use up what programs need.
     budgets: [Budget; 2],
-    /// Where the last chunk's string table ends in the whole input, and where the furthest one does.
+    /// Where the last chunk's functions start in the whole input, and where the furthest chunk ends.
     last_table_end: u64,
     furthest_end: u64,
     /// The functions of a chunk with nothing odd. Only its strings can hold another chunk.
@@ -87,7 +87,7 @@ impl Luau {
         attempt
     }
 
-    /// The chunk at `at` and the end of its string table, which must be `wanted_end` if that is given.
+    /// The chunk at `at` and the end of its tables, which must be `wanted_end` if that is given.
     fn chunk_at<'a>(
         &mut self,
         window: &Window<'a, '_>,
@@ -101,11 +101,14 @@ impl Luau {
             return None;
         }
         let end = self.tables.end(window, cursor.dropped, at, has_names, budget)?;
+        // A start of another version can take the bytes before the functions for more strings.
+        let functions = glance::functions_start(window.bytes, at, end);
+        let end = functions.unwrap_or(end);
         let is_taken = cursor.dropped + end as u64 == self.last_table_end;
         // Inside another chunk's strings, names are everywhere and vouch for nothing.
         let is_inside = wanted_end.is_some() || cursor.passed() < self.furthest_end;
-        let has_functions =
-            has_names && !is_inside || glance::may_precede_functions(window, at, end);
+        let has_functions = has_names && !is_inside
+            || functions.is_some_and(|functions| glance::may_have_functions(window, at, functions));
         if is_taken || !has_functions || wanted_end.is_some_and(|wanted| wanted != end) {
             return None;
         }

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::glance::may_precede_functions;
+use super::glance::{functions_start, may_have_functions};
 use super::table::count_offset;
 use crate::carve::evidence::starts_with_names;
 use crate::carve::window::Window;
@@ -140,7 +140,8 @@ impl Sieve {
             }
         }
         let may_go_on = |walk: &&Walk| {
-            may_precede_functions(window, walk.start, walk.at)
+            functions_start(bytes, walk.start, walk.at)
+                .is_some_and(|functions| may_have_functions(window, walk.start, functions))
                 || starts_with_names(&bytes[walk.start..])
         };
         let left = walks[..going].iter().chain(ended[..over].iter().filter(may_go_on));
