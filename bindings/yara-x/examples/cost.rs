@@ -19,7 +19,9 @@ fn main() {
     // It does nothing for a file, and so shows what YARA-X itself takes to run a module.
     let without = compile(r#"import "math" rule r { condition: math.abs(filesize) == 0 }"#);
 
-    println!("| File of 1 MiB | The module | A scan with it | A scan with `math` |\n|---|--:|--:|--:|");
+    println!(
+        "| File of 1 MiB | The module | A scan with it | A scan with `math` |\n|---|--:|--:|--:|"
+    );
     for (name, data) in files() {
         let alone = nanoseconds(rounds, &mut || {
             black_box(module.main_fn(&mut ModuleContext::default(), black_box(&data)));
