@@ -32,12 +32,13 @@ def best(runs: int, *works: Callable[[], object]) -> list[float]:
 def against_the_command(task: str, command: str, folder: Path, runs: int) -> None:
     line = [command, task, "--json", "--quiet", str(folder)]
 
-    def from_python() -> int:
-        return sum(1 for _ in getattr(luachunk, task)(folder))
+    def from_python() -> None:
+        for _ in getattr(luachunk, task)(folder):
+            pass
 
     with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
         rows = sum(1 for _ in process.stdout or ())
-    assert from_python() == rows > 0
+    assert sum(1 for _ in getattr(luachunk, task)(folder)) == rows > 0
     ours, theirs = best(runs, from_python, lambda: subprocess.run(line, stdout=subprocess.DEVNULL))
     print(f"| `{task}` | {rows:,} | {theirs:.3f} s | {ours:.3f} s | {ours / theirs:.2f} |")
 

@@ -29,19 +29,21 @@ impl Decoder {
         Self { row: PyDict::new(py).unbind(), fields: Vec::new() }
     }
 
-    /// The row from `start` to the end of `text`, as `luachunk-batch` writes one: compact, and with
-    /// plain keys.
+    /// The row at `start`, as `luachunk-batch` writes one: compact, and with plain keys. Also gives
+    /// where the next line starts.
     pub(crate) fn decode<'py>(
         &mut self,
         py: Python<'py>,
         text: &[u8],
         start: usize,
-    ) -> PyResult<Bound<'py, PyDict>> {
+    ) -> PyResult<(Bound<'py, PyDict>, usize)> {
+        prefetch(text, start);
         if !self.update(py, text, start)? {
             *self = Self::new(py);
             self.update(py, text, start)?;
         }
-        self.row.bind(py).copy()
+        let brace = self.fields.last().map_or(start + 1, |field| field.end);
+        Ok((self.row.bind(py).copy()?, brace + b"}\n".len()))
     }
 
     /// Makes the last row this one, unless that has a key which this lacks.
@@ -77,13 +79,10 @@ impl Field {
     /// Stores its value, and gives where that ends. Most are plain strings and small numbers.
     fn set(&self, row: &Bound<'_, PyDict>, text: &[u8]) -> PyResult<usize> {
         let (py, stored) = (row.py(), &text[self.label.end..]);
-        let digits = stored.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let (value, length) = if (1..10).contains(&digits) && matches!(stored[digits], b',' | b'}')
-        {
-            let add = |number: i64, digit: &u8| number * 10 + i64::from(digit - b'0');
-            (stored[..digits].iter().fold(0, add).into_bound_py_any(py)?, digits)
+        let (value, length) = if let Some((number, digits)) = small_number(stored) {
+            ((number as i64).into_bound_py_any(py)?, digits)
         } else if let [b'"', rest @ ..] = stored
-            && let Some(length) = memchr::memchr2(b'"', b'\\', rest).filter(|&at| rest[at] == b'"')
+            && let Some(length) = plain_length(rest)
         {
             (PyString::from_bytes(py, &rest[..length])?.into_any(), length + 2)
         } else {
@@ -94,6 +93,42 @@ impl Field {
         row.set_item(&self.key, value)?;
         Ok(self.label.end + length)
     }
+}
+
+/// Another core wrote the text, so the first look at each line of it would wait.
+fn prefetch(text: &[u8], at: usize) {
+    let lines = [512, 576, 640].into_iter().filter_map(|ahead| text.get(at + ahead));
+    #[cfg(target_arch = "x86_64")]
+    lines.for_each(safe_arch::prefetch_t0);
+    #[cfg(not(target_arch = "x86_64"))]
+    std::hint::black_box(lines.fold(0, |all, byte| all | byte));
+}
+
+/// A whole number of up to seven digits, and their count. It takes no branch for each.
+fn small_number(text: &[u8]) -> Option<(u64, usize)> {
+    const ONES: u64 = u64::MAX / 255;
+    let values = u64::from_le_bytes(*text.first_chunk()?) ^ (ONES * u64::from(b'0'));
+    let others = (values | values.wrapping_add(ONES * (0x80 - 10))) & (ONES * 0x80);
+    let digits = others.trailing_zeros() as usize / 8;
+    if !(1..8).contains(&digits) || !matches!(text[digits], b',' | b'}') {
+        return None;
+    }
+    let ones = values << (64 - 8 * digits);
+    let pairs = (ones * 10 + (ones >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some(((fours * 10_000 + (fours >> 32)) & 0xFFFF_FFFF, digits))
+}
+
+/// The length of a string without escapes. Most are too short for `memchr` to pay.
+fn plain_length(text: &[u8]) -> Option<usize> {
+    let stops = |byte: u8| byte == b'"' || byte == b'\\';
+    let near = text.first_chunk::<16>().map_or(0, |near| {
+        let flags = u128::from_le_bytes(near.map(|byte| u8::from(stops(byte))));
+        flags.trailing_zeros() as usize / 8
+    });
+    let length =
+        if stops(text[near]) { near } else { near + memchr::memchr2(b'"', b'\\', &text[near..])? };
+    (text[length] == b'"').then_some(length)
 }
 
 /// How many bytes `text` has alike at `earlier` and at `at`. It may stop counting at `enough`.

@@ -23,9 +23,9 @@ pub(crate) struct Rows {
     summary: luachunk_batch::Summary,
     decoder: Decoder,
     text: Vec<u8>,
-    /// Where the next row starts in `text`, and how far it is known to have no line feed.
+    /// Where the next row starts in `text`, and where the last whole one ends.
     start: usize,
-    searched: usize,
+    end: usize,
 }
 
 impl Rows {
@@ -37,7 +37,7 @@ impl Rows {
             decoder: Decoder::new(py),
             text: Vec::new(),
             start: 0,
-            searched: 0,
+            end: 0,
         }
     }
 
@@ -45,19 +45,27 @@ impl Rows {
         self.run.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn take(&mut self, block: Vec<u8>) {
+        self.end = memchr::memrchr(b'\n', &block).map_or(0, |last| self.text.len() + last + 1);
+        if self.text.is_empty() {
+            self.text = block;
+        } else {
+            self.text.extend(block);
+        }
+    }
+
     fn next_row<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
         loop {
-            if let Some(distance) = memchr::memchr(b'\n', &self.text[self.searched..]) {
-                self.searched += distance + 1;
-                let start = std::mem::replace(&mut self.start, self.searched);
-                return self.decoder.decode(py, &self.text[..self.start], start).map(Some);
+            if self.start < self.end {
+                let row;
+                (row, self.start) = self.decoder.decode(py, &self.text, self.start)?;
+                return Ok(Some(row));
             }
-            self.text.drain(..std::mem::take(&mut self.start));
-            (self.searched, self.decoder) = (self.text.len(), Decoder::new(py));
+            self.text.drain(..self.end);
+            (self.start, self.end, self.decoder) = (0, 0, Decoder::new(py));
             let Some(run) = self.run() else { return Ok(None) };
             match py.detach(|| run.next()) {
-                Some(Event::Item(block)) if self.text.is_empty() => self.text = block,
-                Some(Event::Item(block)) => self.text.extend(block),
+                Some(Event::Item(block)) => self.take(block),
                 Some(Event::Warning(warning)) => errors::warn(py, &warning)?,
                 Some(_) => {}
                 None => {
@@ -85,7 +93,7 @@ impl Rows {
         if let Some(run) = self.run().take() {
             self.summary = run.summary().clone();
         }
-        (self.text, self.start, self.searched) = Default::default();
+        (self.text, self.start, self.end) = Default::default();
     }
 
     /// The totals so far. They are complete once the last row has been taken.
