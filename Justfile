@@ -115,3 +115,7 @@ bindings *PARTS:
 # Package the published crates, and install and use them outside the checkout
 package:
     .ci/package
+
+# Build the command, or the wheel, guided by a profile of its batches over FOLDER: command|wheel FOLDER
+pgo WHAT FOLDER:
+    benches/pgo "$@"
