@@ -1,7 +1,6 @@
 //! The anomalies of one chunk.
 
 use alloc::boxed::Box;
-
 use alloc::vec::Vec;
 
 use crate::{Anomaly, AnomalyKind, Field};

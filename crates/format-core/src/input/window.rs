@@ -39,22 +39,27 @@ impl<'o> Settings<'o> {
         self.opcode_map.filter(|map| map.rest_multiplier <= 1)
     }
 
-    /// Reads a chunk whose signature may not be `stock`. A changed one may have another length, so
-    /// `read` is given each. Bytes of a signature can pass for a header, so the reading of the
-    /// greatest `size` wins.
+    /// Fills an unread `chunk` whose signature may not be `stock`. A changed one may have another
+    /// length, so `read` is given each. Bytes of a signature can pass for a header, so the reading of
+    /// the greatest `size` wins.
     #[cold]
-    pub fn read_past_any_signature<T>(
+    pub fn read_past_any_signature<T: Clone>(
         &self,
+        chunk: &mut T,
         input: &[u8],
         stock: &[u8],
         size: fn(&T) -> usize,
-        read: &dyn Fn(usize) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+        read: &dyn Fn(usize, &mut T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         const LONGEST_SIGNATURE: usize = 16;
+        let read = |signature| {
+            let mut copy = chunk.clone();
+            read(signature, &mut copy).map(|()| copy)
+        };
         let input = input.get(self.start..).unwrap_or_default();
         let mut best = read(stock.len());
         if best.is_ok() && input.starts_with(stock) {
-            return best;
+            return best.map(|best| *chunk = best);
         }
         for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock.len()) {
             best = match (best, read(length)) {
@@ -68,7 +73,7 @@ impl<'o> Settings<'o> {
                 (best, Err(_)) => best,
             };
         }
-        best
+        best.map(|best| *chunk = best)
     }
 }
 

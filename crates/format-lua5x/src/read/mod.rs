@@ -39,26 +39,11 @@ pub fn read<'a>(
         read_xiaomi(chunk, settings)?;
         at_start(ErrorKind::Xiaomi)
     } else if settings.any_signature || SIGNATURE.starts_with(window.bytes) {
-        read_past_any_signature(chunk, input, settings, version)
+        let read = |signature, chunk: &mut _| read_past(signature, chunk, settings, version);
+        settings.read_past_any_signature(chunk, input, SIGNATURE, |it| it.bytes().len(), &read)
     } else {
         at_start(ErrorKind::Unrecognized)
     }
-}
-
-#[cold]
-fn read_past_any_signature<'a>(
-    chunk: &mut Chunk<'a>,
-    input: &'a [u8],
-    settings: &Settings<'_>,
-    version: Option<Version>,
-) -> Result<(), Error> {
-    let window = chunk.window;
-    let read = |signature| {
-        let mut chunk = unread(window);
-        read_past(signature, &mut chunk, settings, version).map(|()| chunk)
-    };
-    *chunk = settings.read_past_any_signature(input, SIGNATURE, |it| it.bytes().len(), &read)?;
-    Ok(())
 }
 
 /// Reads what follows a signature of `signature` bytes: as the header says, or else as a vendor's.

@@ -42,26 +42,17 @@ pub fn read<'a>(
     version: Option<Version>,
 ) -> Result<(), Error> {
     if settings.any_signature {
-        return read_past_any_signature(chunk, input, settings, version);
+        let read = |signature, chunk: &mut _| read_past(signature, chunk, settings, version);
+        return settings.read_past_any_signature(
+            chunk,
+            input,
+            SIGNATURE,
+            |it| it.bytes().len(),
+            &read,
+        );
     }
     header::check_signature(&chunk.window, settings)?;
     read_past(SIGNATURE.len(), chunk, settings, version)
-}
-
-#[cold]
-fn read_past_any_signature<'a>(
-    chunk: &mut Chunk<'a>,
-    input: &'a [u8],
-    settings: &Settings<'_>,
-    version: Option<Version>,
-) -> Result<(), Error> {
-    let window = chunk.window;
-    let read = |signature| {
-        let mut chunk = unread(window);
-        read_past(signature, &mut chunk, settings, version).map(|()| chunk)
-    };
-    *chunk = settings.read_past_any_signature(input, SIGNATURE, |it| it.bytes().len(), &read)?;
-    Ok(())
 }
 
 #[inline(always)]
