@@ -151,6 +151,19 @@ impl Layout {
         if self.version >= Version::Lua53 { 16 } else { 0 }
     }
 
+    /// A bit for each tag of a constant, if the loader takes any other for nil.
+    #[inline]
+    pub(crate) fn defined_tags(&self) -> Option<u32> {
+        const LUA_52: u32 = 1 | 1 << 1 | 1 << 3 | 1 << 4;
+        const LUA_53: u32 = LUA_52 | 1 << 19 | 1 << 20;
+        match self.version {
+            Version::Lua52 => Some(LUA_52),
+            Version::Lua53 => Some(LUA_53),
+            Version::Lua54 => Some(LUA_53 | 1 << 17),
+            _ => None,
+        }
+    }
+
     /// The bytes of one upvalue descriptor; none before Lua 5.2.
     #[inline]
     pub(crate) fn upvalue_size(&self) -> u8 {

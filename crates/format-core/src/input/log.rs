@@ -8,9 +8,20 @@ use crate::{Anomaly, AnomalyKind, Field};
 /// How many of one kind are listed. A crafted chunk can have one for each byte.
 const MOST_OF_A_KIND: u8 = 100;
 
-/// One word that stays empty for compiler output, so a sound chunk allocates nothing for it.
+/// It stays empty for compiler output, so a sound chunk allocates nothing for it.
 #[derive(Clone, Debug, Default)]
-pub struct AnomalyLog(Option<Box<Noted>>);
+pub struct AnomalyLog {
+    /// Keeps only which kinds there are. See [`Settings::is_trial`](super::Settings::is_trial).
+    pub is_trial: bool,
+    kinds: u16,
+    noted: Option<Box<Noted>>,
+}
+
+const _: () = assert!((AnomalyKind::More as u32) < u16::BITS);
+
+/// All that a trial lists.
+const UNLISTED: Anomaly =
+    Anomaly { kind: AnomalyKind::More, field: Field::Functions, offset: 0, found: 0 };
 
 #[derive(Clone, Debug, Default)]
 struct Noted {
@@ -24,7 +35,23 @@ impl AnomalyLog {
     #[cold]
     #[inline(never)]
     pub fn note(&mut self, kind: AnomalyKind, field: Field, offset: usize, found: i64) {
-        let Noted { list, counts } = &mut **self.0.get_or_insert_default();
+        self.kinds |= 1 << kind as u32;
+        if !self.is_trial {
+            self.list(kind, field, offset, found);
+        }
+    }
+
+    /// Notes each of `bytes`, which start at `offset`.
+    pub fn note_each(&mut self, kind: AnomalyKind, field: Field, offset: usize, bytes: &[u8]) {
+        let most = if self.is_trial { 1 } else { bytes.len() };
+        for (offset, &byte) in (offset..).zip(bytes).take(most) {
+            self.note(kind, field, offset, byte.into());
+        }
+    }
+
+    #[inline(never)]
+    fn list(&mut self, kind: AnomalyKind, field: Field, offset: usize, found: i64) {
+        let Noted { list, counts } = &mut **self.noted.get_or_insert_default();
         let is_summary = |anomaly: &Anomaly| anomaly.kind == AnomalyKind::More;
         if let Some(count @ ..MOST_OF_A_KIND) = counts.get_mut(kind as usize) {
             *count += 1;
@@ -43,8 +70,14 @@ impl AnomalyLog {
     }
 
     #[inline]
+    pub fn has(&self, kind: AnomalyKind) -> bool {
+        self.kinds & 1 << kind as u32 != 0
+    }
+
+    #[inline]
     pub fn as_slice(&self) -> &[Anomaly] {
-        self.0.as_ref().map_or(&[], |noted| &noted.list)
+        let unlisted: &[Anomaly] = if self.kinds == 0 { &[] } else { &[UNLISTED] };
+        self.noted.as_ref().map_or(unlisted, |noted| &noted.list)
     }
 }
 

@@ -30,6 +30,9 @@ pub struct Settings<'o> {
     pub start: usize,
     /// Read the chunk whatever its signature is.
     pub any_signature: bool,
+    /// The reading will probably fail, so PUC Lua and LuaJIT spare it the list of anomalies. A chunk
+    /// that has any shows one in their place, and must be read again.
+    pub is_trial: bool,
 }
 
 impl<'o> Settings<'o> {
@@ -161,10 +164,14 @@ pub fn add_slots<'e, T: Copy + Default>(
     limits: &Limits,
 ) -> &'e mut [T] {
     const STEP: usize = 8;
-    if entries.len() == entries.inline_size() {
-        entries.reserve_exact(expected_functions(rest).next_multiple_of(STEP));
+    if entries.is_empty() {
+        *entries = SmallVec::from_buf([T::default(); STEP]);
+    } else {
+        if entries.len() == entries.inline_size() {
+            entries.reserve_exact(expected_functions(rest).next_multiple_of(STEP));
+        }
+        entries.resize(entries.len() + STEP, T::default());
     }
-    entries.resize(entries.len() + STEP, T::default());
     entries.truncate(limits.max_functions() as usize);
     entries
 }

@@ -3,7 +3,6 @@
 //! Each function here returns a [`nom::Parser`] over complete input, which can also be called
 //! like a function. A failure is an eight-byte [`Fault`]; [`locate`] turns it into an [`Error`].
 
-use nom::bytes::complete::take;
 use nom::error::ParseError;
 
 use crate::{Error, ErrorKind, Field};
@@ -99,7 +98,7 @@ pub fn overrun(failure: Failure) -> Failure {
 
 /// Turns a failure inside `input` into an [`Error`]. `input` is under 4 GiB and starts at `base`
 /// in the file.
-#[cold]
+#[inline(always)]
 pub fn locate(failure: nom::Err<Fault>, input: &[u8], base: usize) -> Error {
     let fault = match failure {
         nom::Err::Error(fault) | nom::Err::Failure(fault) => fault,
@@ -131,9 +130,9 @@ pub fn byte(field: Field) -> impl Fn(&[u8]) -> Parsed<'_, u8> {
 #[inline(always)]
 pub fn bytes(length: u64, field: Field) -> impl Fn(&[u8]) -> Parsed<'_, &[u8]> {
     #[inline(always)]
-    move |input| {
-        take::<_, _, ()>(usize::try_from(length).unwrap_or(usize::MAX))(input)
-            .map_err(|_| truncated(input, length, field))
+    move |input| match input.split_at_checked(usize::try_from(length).unwrap_or(usize::MAX)) {
+        Some((bytes, rest)) => Ok((rest, bytes)),
+        None => Err(truncated(input, length, field)),
     }
 }
 

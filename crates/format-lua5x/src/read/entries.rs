@@ -68,32 +68,39 @@ impl Entries<'_, '_> {
         };
         while left > 0 {
             (at, left) = self.runs[kind](self, at, left);
-            if left > 0 && !self.add_slots(at, left) {
-                (at, left) = (self.any(field, at)?, left - 1);
+            if left > 0 {
+                (at, left) = self.unusual(field, at, left)?;
             }
         }
         Ok(at)
     }
 
-    /// Makes room for the strings of `left` entries from `at`, if Lua 5.5 has none for the next.
+    /// Gets past whatever has stopped the loop.
     #[cold]
     #[inline(never)]
-    fn add_slots(&mut self, at: usize, left: u32) -> bool {
-        let is_full = self.form == Form::Lua55 && self.saved == self.slots.len();
-        if is_full {
-            let expected = left as usize + 6 * expected_functions(&self.window.bytes[at..]);
-            let length = self.saved + self.saved.max(expected);
-            let mut grown = Vec::with_capacity(length);
-            grown.extend_from_slice(self.slots);
-            grown.resize(length, 0);
-            *self.slots = SmallVec::from_vec(grown);
+    fn unusual(&mut self, field: Field, at: usize, left: u32) -> Result<(usize, u32), Failure> {
+        let rest = &self.window.bytes[at..];
+        if self.form == Form::Lua55 && self.saved == self.slots.len() {
+            self.add_slots(left as usize + 6 * expected_functions(rest));
+            return Ok((at, left));
         }
-        is_full
+        if field == Field::Constants
+            && let count @ 1.. = self.reader.undefined_tags(rest, left)
+        {
+            return Ok((at + count as usize, left - count));
+        }
+        Ok((self.any(field, at)?, left - 1))
+    }
+
+    fn add_slots(&mut self, expected: usize) {
+        let length = self.saved + self.saved.max(expected);
+        let mut grown = Vec::with_capacity(length);
+        grown.extend_from_slice(self.slots);
+        grown.resize(length, 0);
+        *self.slots = SmallVec::from_vec(grown);
     }
 
     /// Reads one entry, whatever its form, and gives where it ends.
-    #[cold]
-    #[inline(never)]
     fn any(&mut self, field: Field, at: usize) -> Result<usize, Failure> {
         let input = &self.window.bytes[at..];
         let rest = match field {

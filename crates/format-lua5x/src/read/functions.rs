@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::cursor::{ANY_BEFORE_54, Cursor, LITTLE_ENDIAN, LUA_54, LUA_55, Step};
 use super::entries::{self, Entries};
 use super::index::Record;
-use super::usual::{Form, Usual};
+use super::usual::Form;
 use super::values::Reader;
 use crate::Chunk;
 use crate::Version::{Lua50, Lua52, Lua53, Lua55};
@@ -25,23 +25,22 @@ pub(super) fn read(
     limits: &Limits,
     readable: Option<&mut [u8]>,
 ) -> Step<u32> {
-    chunk.usual = Usual::of(&chunk.layout);
-    let Chunk { window, ref layout, usual, header_len, ref mut index, ref mut anomalies, .. } =
-        *chunk;
+    let Chunk { window, ref layout, header_len, ref mut index, ref mut anomalies, .. } = *chunk;
+    let form = Form::of(layout);
     let is_plain = layout.version > Lua50 && layout.instruction == 4 && !layout.build.aligns;
-    let walk = match usual.form {
+    let walk = match form {
         Form::Little4 | Form::Little8 | Form::Little53 if is_plain => walk::<LITTLE_ENDIAN>,
         Form::Lua54 => walk::<LUA_54>,
         Form::Lua55 => {
-            index.strings.extend_from_slice(&[0; 64]);
+            index.strings = SmallVec::from_buf([0; 64]);
             walk::<LUA_55>
         }
         _ => walk::<ANY_BEFORE_54>,
     };
     let mut entries = Entries {
         window,
-        form: usual.form,
-        runs: entries::runs(usual.form, readable.is_some()),
+        form,
+        runs: entries::runs(form, readable.is_some()),
         reader: Reader { layout, origin: window.origin, log: Some(anomalies) },
         slots: &mut index.strings,
         saved: 0,

@@ -39,8 +39,37 @@ pub(super) fn read(
     let Some(version) = named.or(Version::new(number)) else {
         return Err(unknown_version(number, input, window.origin.offset(at_version)));
     };
-    let (body, ()) = any_layout(input, version, strict, layout).map_err(located)?;
+    *layout = Layout::common(version);
+    let body = match past_common_layout(input, version) {
+        Some(body) => {
+            debug_assert_eq!(
+                (any_layout(input, version, strict, layout).map(|it| it.0.len()), *layout),
+                (Ok(body.len()), Layout::common(version))
+            );
+            body
+        }
+        None => any_layout(input, version, strict, layout).map_err(located)?.0,
+    };
     Ok(window.position(body))
+}
+
+/// Most headers declare [`Layout::common`], which one comparison tells.
+#[inline(always)]
+fn past_common_layout(input: &[u8], version: Version) -> Option<&[u8]> {
+    match version {
+        Version::Lua50 => None,
+        Version::Lua51 => input.strip_prefix(b"\0\x01\x04\x08\x04\x08\0"),
+        Version::Lua52 => input.strip_prefix(b"\0\x01\x04\x08\x04\x08\0\x19\x93\r\n\x1a\n"),
+        Version::Lua53 => input
+            .strip_prefix(b"\0\x19\x93\r\n\x1a\n\x04\x08\x04\x08\x08xV\0\0\0\0\0\0\0\0\0\0\0(w@"),
+        Version::Lua54 => {
+            input.strip_prefix(b"\0\x19\x93\r\n\x1a\n\x04\x08\x08xV\0\0\0\0\0\0\0\0\0\0\0(w@")
+        }
+        Version::Lua55 => input.strip_prefix(
+            b"\0\x19\x93\r\n\x1a\n\x04\x88\xa9\xff\xff\x04xV4\x12\
+              \x08\x88\xa9\xff\xff\xff\xff\xff\xff\x08\0\0\0\0\0(w\xc0",
+        ),
+    }
 }
 
 /// The same after Xiaomi's signature.
@@ -81,14 +110,14 @@ fn unknown_version(number: u8, rest: &[u8], offset: usize) -> Error {
     Error::new(ErrorKind::UnsupportedVersion, Field::Version, offset).with_detail(name)
 }
 
-#[inline]
+/// `layout` starts as the common one.
+#[inline(never)]
 fn any_layout<'a>(
     input: &'a [u8],
     version: Version,
     strict: bool,
     layout: &mut Layout,
 ) -> Parsed<'a, ()> {
-    *layout = Layout::common(version);
     if version == Version::Lua50 {
         return layout_50(input, layout);
     }

@@ -33,6 +33,8 @@ pub(crate) struct Record {
     pub parameters: u8,
     pub flags: u8,
     pub frame: u8,
+    /// In place of padding, so that blank records are one run of zeros.
+    _spare: u8,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

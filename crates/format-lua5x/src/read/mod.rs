@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 
 use format_core::code::Numbering;
 use format_core::input::{Settings, Window};
-use format_core::{Anomaly, AnomalyKind, Error, ErrorKind, Field};
+use format_core::{AnomalyKind, Error, ErrorKind, Field};
 
 use self::header::SIGNATURE;
 use self::usual::Usual;
@@ -55,6 +55,9 @@ fn read_past(
 ) -> Result<(), Error> {
     let window = chunk.window;
     chunk.header_len = header::read(&window, settings, signature, version, &mut chunk.layout)?;
+    if !vendor::has_other_layouts(chunk.layout.version) {
+        return fill(chunk, settings);
+    }
     match fill(chunk, settings) {
         Ok(()) if !chunk.numbering.is_unknown() => Ok(()),
         result => try_other_layouts(chunk, result, window, settings),
@@ -76,8 +79,7 @@ fn try_other_layouts<'a>(
 ) -> Result<(), Error> {
     for layout in vendor::other_layouts(best.layout) {
         // Only an odd count of names sets the releases of Lua 5.4 apart.
-        let is_odd_count = |anomaly: &Anomaly| anomaly.kind() == AnomalyKind::Ambiguous;
-        if layout.build.trusts_name_count && !best.anomalies().iter().any(is_odd_count) {
+        if layout.build.trusts_name_count && !best.anomalies.has(AnomalyKind::Ambiguous) {
             continue;
         }
         let mut other = Chunk { header_len: best.header_len, layout, ..unread(window) };
@@ -100,13 +102,14 @@ fn try_other_layouts<'a>(
 /// A chunk for the pass to fill in place: its index is too large to move about.
 #[inline(always)]
 pub fn unread(window: Window<'_>) -> Chunk<'_> {
-    const ANY: Layout = Layout::common(Version::Lua51);
+    // As a constant, the layout would be copied in one piece with the blank index beside it.
+    let layout = Layout::common(Version::Lua51);
     Chunk {
         window,
-        layout: ANY,
+        layout,
         usual: Usual::NOTHING,
         header_len: 0,
-        numbering: Numbering::Stock(ANY.version.opcodes()),
+        numbering: Numbering::Stock(layout.version.opcodes()),
         anomalies: Default::default(),
         index: Default::default(),
     }
@@ -114,9 +117,12 @@ pub fn unread(window: Window<'_>) -> Chunk<'_> {
 
 #[inline(never)]
 fn fill(chunk: &mut Chunk<'_>, settings: &Settings<'_>) -> Result<(), Error> {
-    let end = functions::read(chunk, &settings.limits, None)
-        .map_err(|failure| chunk.window.error(failure, &settings.limits))?;
-    chunk.window.close(end);
+    chunk.anomalies.is_trial = settings.is_trial;
+    match functions::read(chunk, &settings.limits, None) {
+        Ok(end) => chunk.window.close(end),
+        Err(failure) => return Err(chunk.window.error(failure, &settings.limits)),
+    }
+    chunk.usual = Usual::of(&chunk.layout);
     if let Some((at, flag)) = header::odd_order_flag(chunk.header(), &chunk.layout) {
         let offset = chunk.offset() + at;
         chunk.anomalies.note(AnomalyKind::UnusualValue, Field::Layout, offset, flag.into());

@@ -35,7 +35,7 @@ impl Form {
     };
 
     #[inline]
-    fn of(layout: &Layout) -> Self {
+    pub(super) fn of(layout: &Layout) -> Self {
         match (layout.version, layout.order, layout.string_size()) {
             (Lua54, ..) => Self::Lua54,
             (Lua55, ..) => Self::Lua55,

@@ -176,13 +176,23 @@ impl Reader<'_> {
             _ if tag == tags.number => number(payload, layout, FIELD)?,
             _ if tag == tags.integer && layout.integer != 0 => self.integer(payload)?,
             _ if tag & !layout.long_string_bit() == tags.string => return self.string(input),
-            (_, Lua52 | Lua53 | Lua54) => {
-                self.note(AnomalyKind::UndefinedTag, FIELD, input, tag.into());
-                (payload, Constant::Nil)
-            }
+            _ if self.undefined_tags(input, 1) == 1 => (payload, Constant::Nil),
             _ => return Err(fault(input, ErrorKind::InvalidTag, FIELD)),
         };
         Ok((rest, Stored::Other(constant)))
+    }
+
+    /// Takes up to `most` tags that the loader passes over, and gives their number. They come in
+    /// runs, since to Lua 5.2, 5.3 and 5.4 nearly every byte is one.
+    pub(crate) fn undefined_tags(&mut self, input: &[u8], most: u32) -> u32 {
+        let Some(defined) = self.layout.defined_tags() else { return 0 };
+        let is_undefined = |tag: &&u8| defined.checked_shr((**tag).into()).unwrap_or(0) & 1 == 0;
+        let count = input.iter().take(most as usize).take_while(is_undefined).count();
+        if let Some(log) = self.log.as_mut().filter(|_| count > 0) {
+            let offset = self.origin.offset(input);
+            log.note_each(AnomalyKind::UndefinedTag, Field::Constants, offset, &input[..count]);
+        }
+        count as u32
     }
 
     fn string<'a>(&mut self, at_tag: &'a [u8]) -> Parsed<'a, Stored<'a>> {

@@ -11,7 +11,7 @@ mod index;
 use core::cell::RefCell;
 
 use format_core::code::Numbering;
-use format_core::input::{Settings, Window};
+use format_core::input::{AnomalyLog, Settings, Window};
 use format_core::opcode::OpcodeTable;
 use format_core::{Error, ErrorKind};
 
@@ -117,7 +117,8 @@ fn fill(
 ) -> Result<(), Error> {
     let Chunk { ref window, ref mut index, .. } = *chunk;
     let (rest, header) = header::header(window, signature, settings, version)?;
-    let (log, stock) = (RefCell::default(), stock_opcodes(&header));
+    let (mut log, stock) = (RefCell::<AnomalyLog>::default(), stock_opcodes(&header));
+    log.get_mut().is_trial = settings.is_trial;
     (chunk.header, chunk.numbering) = (header, Numbering::Stock(stock));
     let name_len = header.name.map_or(0, <[u8]>::len);
     let is_short = window.position(rest) as usize - signature - name_len <= 6;

@@ -3,7 +3,7 @@
 use AnomalyKind::*;
 use luachunk::lua5x::write::Model;
 use luachunk::write::Conversion;
-use luachunk::{AnomalyKind, Chunk, Constant, ErrorKind, Status, lua5x, parse};
+use luachunk::{AnomalyKind, Chunk, Constant, ErrorKind, Status, carve, lua5x, parse};
 
 use super::anomalies;
 use crate::support::{probe, refusal};
@@ -164,7 +164,33 @@ fn early_releases_of_lua_54_read_as_many_names_as_the_count_says() {
     let chunk = parse(&bytes).unwrap();
     assert_eq!(anomalies(&chunk), [(Ambiguous, at + 11)]);
     assert!(returns_hi(&chunk) && chunk.main().upvalue_names().len() == 1);
+    assert_eq!(carve(&bytes).next().unwrap().anomalies(), chunk.anomalies());
     assert_eq!(Conversion::new().encode(&chunk).unwrap(), bytes);
+}
+
+#[test]
+fn only_the_tags_in_a_loaders_switch_are_defined() {
+    let cases: [(u8, &[u8]); 3] =
+        [(2, &[0, 1, 3, 4]), (3, &[0, 1, 3, 4, 19, 20]), (4, &[0, 1, 3, 4, 17, 19, 20])];
+    for (minor, defined) in cases {
+        for tag in 0..=255 {
+            let (bytes, at) = with(minor, "constant", &[tag]);
+            let is_noted = parse(&bytes).is_ok_and(|it| anomalies(&it) == [(UndefinedTag, at)]);
+            assert_eq!(is_noted, !defined.contains(&tag), "tag {tag} of Lua 5.{minor}");
+        }
+    }
+}
+
+#[test]
+fn a_run_of_undefined_tags_ends_with_its_table() {
+    // The count of upvalues that follows, 0x81, would be an undefined tag too.
+    let (mut bytes, at) = with(4, "constant", &[&[0xFF, 2, 0][..], &[21; 110]].concat());
+    bytes[at - 5] = 0x80 | 114;
+    let chunk = parse(&bytes).unwrap();
+    let listed = [at, at + 1].into_iter().chain(at + 3..at + 101).map(|at| (UndefinedTag, at));
+    assert_eq!(anomalies(&chunk), listed.chain([(More, at + 101)]).collect::<Vec<_>>());
+    assert_eq!(chunk.main().constants().filter(|it| matches!(it, Constant::Nil)).count(), 113);
+    assert_eq!((chunk.main().upvalue_count(), chunk.trailing()), (1, 0));
 }
 
 #[test]
