@@ -5,12 +5,14 @@
 
 mod cursor;
 pub mod hint;
+mod pair;
 mod tables;
 mod values;
 mod vector;
 mod zeros;
 
 pub use cursor::{Checked, Cursor, Exact, Mode, Quick, Step, decode};
+pub use pair::Pair;
 pub use tables::{
     Bound, index, indices, list, named_rows, reference, repeat, row, short_rows, tagged_indices,
 };

@@ -1,5 +1,6 @@
 //! Chunks inside larger files.
 
+use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -65,6 +66,10 @@ impl Task for Carve {
     }
 }
 
+thread_local! {
+    static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+}
+
 struct Carving {
     task: Carve,
     show: Show<Carve>,
@@ -84,12 +89,16 @@ impl Carving {
             let length = input.size();
             let may_be_shut = !reading.unpack && part.start == 0;
             out.summary.shut += u64::from(may_be_shut && Wrapper::signed(input.head()?).is_some());
-            Ok(carver.carve_stream_until(input.reader(), part.end - part.start, |carved| {
-                let end = carved.offset() + carved.size() as u64;
-                let mut facts =
-                    Facts::new(carved.chunk(), length.and_then(|it| it.checked_sub(end)));
-                (facts.offset, facts.size) = (part.start + carved.offset(), carved.size() as u64);
-                self.report(origin, facts, carved, out)
+            let (stream, end) = (&mut input.reader(), part.end - part.start);
+            Ok(BUFFER.with_borrow_mut(|buffer| {
+                carver.carve_stream_in(buffer, stream, end, &mut |carved| {
+                    let end = carved.offset() + carved.size() as u64;
+                    let mut facts =
+                        Facts::new(carved.chunk(), length.and_then(|it| it.checked_sub(end)));
+                    (facts.offset, facts.size) =
+                        (part.start + carved.offset(), carved.size() as u64);
+                    self.report(origin, facts, carved, out)
+                })
             })?)
         });
         out.check_wanted()?;

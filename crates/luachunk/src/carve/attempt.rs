@@ -1,20 +1,19 @@
 //! Trying one candidate: how it turns out, and what it may cost.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::Chunk;
 
 #[derive(Debug)]
-#[allow(clippy::large_enum_variant)] // It is only ever returned.
 pub(super) enum Hit<'a> {
-    Plain(Chunk<'a>),
+    Plain(Box<Chunk<'a>>),
     /// A readable copy of a chunk whose strings are masked.
     Unmasked(Vec<u8>),
     Escaped(EscapedChunk),
 }
 
 /// How a candidate turned out.
-#[allow(clippy::large_enum_variant)]
 pub(super) enum Attempt<'a> {
     Hit(Hit<'a>),
     Miss,

@@ -101,7 +101,7 @@ impl<'a> Iterator for Carve<'a, '_> {
 
     fn next(&mut self) -> Option<Chunk<'a>> {
         match self.search.step(self.input, None, u64::MAX) {
-            Step::Found(_, Hit::Plain(chunk)) => Some(chunk),
+            Step::Found(_, Hit::Plain(chunk)) => Some(*chunk),
             _ => None,
         }
     }

@@ -6,7 +6,7 @@ use memchr::memchr3_iter;
 
 use super::attempt::{Attempt, Cursor, EscapedChunk, Hit};
 use super::window::Window;
-use super::{evidence, signed};
+use super::{evidence, signature};
 use crate::Format;
 
 /// A candidate is an opening quote or, in text that has none, the first escape.
@@ -29,7 +29,7 @@ fn format_at(window: &Window<'_, '_>, at: usize) -> Option<Format> {
     for byte in head.iter_mut().skip(1).take_while(|_| first == 0x1B) {
         *byte = literal.next()?;
     }
-    signed::format_of(window, &head)
+    signature::format_of(window, &head)
 }
 
 pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attempt<'a> {
@@ -50,7 +50,7 @@ pub(super) fn attempt<'a>(window: &Window<'a, '_>, cursor: &mut Cursor) -> Attem
     let length = format_at(window, at).and_then(|format| {
         let (wanted, readable) = (window.wanted, window.wanted.options.unmask(&bytes));
         let chunk = wanted.read(format, &readable, &wanted.settings(0, usize::MAX)).ok();
-        Some(chunk.filter(evidence::is_convincing)?.bytes().len())
+        Some(chunk.filter(|chunk| evidence::is_convincing(chunk))?.bytes().len())
     });
     let Some(length) = length else {
         return Attempt::Miss;

@@ -8,6 +8,7 @@ mod evidence;
 mod luau;
 mod noise;
 mod search;
+mod signature;
 mod signed;
 #[cfg(feature = "std")]
 mod stream;

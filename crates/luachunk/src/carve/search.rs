@@ -14,7 +14,6 @@ use crate::Format;
 const GLIMPSE: usize = 64;
 
 #[derive(Debug)]
-#[allow(clippy::large_enum_variant)] // It is only ever returned.
 pub(super) enum Step<'a> {
     Found(usize, Hit<'a>),
     /// The search needs the window from `keep` on, and at least up to `needed`.
@@ -105,18 +104,20 @@ impl<'o> Search<'o> {
         });
         let horizon = end.min(in_sight as u64) as usize;
         loop {
-            let candidates = self.finders.iter_mut().filter_map(|(finder, cursor)| {
+            let (mut first, mut at) = (None, horizon);
+            for (finder, cursor) in &mut self.finders {
                 if !cursor.is_candidate && cursor.at < horizon {
                     let found = finder.find(&window, cursor, horizon).filter(|&at| at < horizon);
                     cursor.move_to(found.unwrap_or(horizon), found.is_some());
                 }
-                (cursor.is_candidate && cursor.at < horizon).then_some((finder, cursor))
-            });
-            let Some((finder, cursor)) = candidates.min_by_key(|(_, cursor)| cursor.at) else {
+                if cursor.is_candidate && cursor.at < at {
+                    (at, first) = (cursor.at, Some((finder, cursor)));
+                }
+            }
+            let Some((finder, cursor)) = first else {
                 let starved = Step::Starved { keep: horizon, needed: bytes.len() + 1 };
                 return if is_partial && (horizon as u64) < end { starved } else { Step::Done };
             };
-            let at = cursor.at;
             match finder.attempt(&window, cursor) {
                 Attempt::Hit(hit) => return Step::Found(at, hit),
                 Attempt::Needs(needed) => return Step::Starved { keep: at, needed },

@@ -9,8 +9,10 @@ use super::search::{Search, Spellings, Step};
 use crate::detect::signed_format;
 use crate::{Chunk, Format};
 
-/// Small enough that the search finds each block still in the cache.
+/// The least that is read at a time.
 const BLOCK: usize = 128 << 10;
+/// The kernel copies faster in large reads, but past this size the search misses the cache.
+const LARGE_BLOCK: usize = 1 << 20;
 
 /// A chunk found in a stream.
 #[derive(Clone, Copy, Debug)]
@@ -71,18 +73,21 @@ impl Carver<'_> {
         end: u64,
         mut found: impl FnMut(Carved<'_>) -> io::Result<()>,
     ) -> io::Result<u64> {
-        self.search(&mut stream, end, &mut found)
+        self.carve_stream_in(&mut Vec::new(), &mut stream, end, &mut found)
     }
 
-    fn search(
+    /// Like [`carve_stream_until`](Self::carve_stream_until), and reads into `buffer`, whatever that
+    /// holds. A thread that keeps one from input to input is spared allocating and clearing it.
+    pub fn carve_stream_in(
         &self,
+        buffer: &mut Vec<u8>,
         stream: &mut dyn Read,
         end: u64,
         found: &mut dyn FnMut(Carved<'_>) -> io::Result<()>,
     ) -> io::Result<u64> {
         let spellings = Spellings { plain: true, masked: true, escaped: self.escaped };
         let mut search = Search::new(self.wanted, spellings);
-        let mut window = Buffer { stream, bytes: Vec::new(), filled: 0, base: 0, goes_on: true };
+        let mut window = Buffer { stream, bytes: buffer, filled: 0, base: 0, goes_on: true };
         loop {
             let (base, bytes) = (window.base, &window.bytes[..window.filled]);
             let (keep, needed) = match search.step(bytes, Some(window.goes_on), end - base) {
@@ -114,15 +119,15 @@ impl Carver<'_> {
                 .map_err(io::Error::other)
         };
         let (chunk, bytes, at, size) = match hit {
-            Hit::Plain(chunk) => (chunk, chunk.bytes(), at, chunk.bytes().len()),
+            Hit::Plain(chunk) => (&**chunk, chunk.bytes(), at, chunk.bytes().len()),
             Hit::Unmasked(readable) => {
                 copy = read(readable)?;
-                (&copy, &rest[..readable.len()], at, readable.len())
+                (&*copy, &rest[..readable.len()], at, readable.len())
             }
             Hit::Escaped(escaped) => {
                 unmasked = self.wanted.options.unmask(&escaped.bytes);
                 copy = read(&unmasked)?;
-                (&copy, &escaped.bytes[..], escaped.offset, escaped.size)
+                (&*copy, &escaped.bytes[..], escaped.offset, escaped.size)
             }
         };
         let is_escaped = matches!(hit, Hit::Escaped(_));
@@ -133,7 +138,7 @@ impl Carver<'_> {
 /// A window on a stream.
 struct Buffer<'r> {
     stream: &'r mut dyn Read,
-    bytes: Vec<u8>,
+    bytes: &'r mut Vec<u8>,
     filled: usize,
     /// Where the window starts in the stream.
     base: u64,
@@ -154,8 +159,11 @@ impl Buffer<'_> {
             self.base += dropped as u64;
         }
         while self.filled < end && self.goes_on {
-            // Growing block by block takes no memory on the word of a false start.
-            let stop = end.min(self.filled + 4 * BLOCK);
+            // Growing block by block takes no memory on the word of a false start, and spares a
+            // short input the clearing of a large block.
+            let is_long = self.base + self.filled as u64 >= LARGE_BLOCK as u64;
+            let room = if is_long { LARGE_BLOCK } else { self.bytes.len().min(LARGE_BLOCK) };
+            let stop = end.max(room).min(self.filled + LARGE_BLOCK);
             if stop > self.bytes.len() {
                 self.bytes.try_reserve(stop - self.bytes.len())?;
                 self.bytes.resize(stop, 0);

@@ -1,7 +1,9 @@
 //! What the searches see, and how they read a candidate.
 
+use alloc::boxed::Box;
+
 use format_core::input::Settings;
-use format_core::{Error, Limits};
+use format_core::{Error, Field, Limits};
 
 use crate::detect::read_as;
 use crate::{Chunk, Format, Options};
@@ -28,13 +30,13 @@ impl<'o> Wanted<'o> {
         Settings { start, limits, any_signature: false, ..self.options.settings }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn read<'a>(
         &self,
         format: Format,
         input: &'a [u8],
         settings: &Settings<'_>,
-    ) -> Result<Chunk<'a>, Error> {
+    ) -> Result<Box<Chunk<'a>>, Error> {
         read_as(format, input, settings, self.options.version)
     }
 }
@@ -54,11 +56,23 @@ impl<'a> Window<'a, '_> {
         self.wanted.limits().max_size()
     }
 
+    /// The part before `end`.
+    pub(super) fn until(&self, end: usize) -> Self {
+        let bytes = &self.bytes[..self.bytes.len().min(end)];
+        Self { bytes, is_partial: self.is_partial || end < self.bytes.len(), ..*self }
+    }
+
     /// Reads at most `reach` bytes from `at`.
-    pub(super) fn read(&self, format: Format, at: usize, reach: usize) -> Result<Chunk<'a>, Miss> {
+    pub(super) fn read(
+        &self,
+        format: Format,
+        at: usize,
+        reach: usize,
+    ) -> Result<Box<Chunk<'a>>, Miss> {
         self.read_by(at, reach, |input, settings| self.wanted.read(format, input, settings))
     }
 
+    #[inline(always)]
     pub(super) fn read_by<T>(
         &self,
         at: usize,
@@ -72,7 +86,11 @@ impl<'a> Window<'a, '_> {
             let needed = needed.map(|length| length.saturating_add(base));
             let may_come =
                 |needed: &usize| self.is_partial && needed - at <= settings.limits.max_size();
-            Miss { offset: base + error.offset(), needed: needed.filter(may_come), error }
+            Miss {
+                offset: base + error.offset(),
+                needed: needed.filter(may_come),
+                field: error.field(),
+            }
         })
     }
 }
@@ -82,5 +100,5 @@ pub(super) struct Miss {
     pub offset: usize,
     /// Set if a window that reached this far might hold a chunk.
     pub needed: Option<usize>,
-    pub error: Error,
+    pub field: Field,
 }

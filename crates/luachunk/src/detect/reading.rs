@@ -1,5 +1,6 @@
 //! From the first bytes of a chunk to its format's reader.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use format_core::input::{Settings, Window};
@@ -51,9 +52,14 @@ pub(super) type Slot<'a> = Result<Chunk<'a>, Error>;
 /// Gives what `read` leaves in a slot.
 #[inline(always)]
 pub(super) fn in_slot<'a>(read: impl FnOnce(&mut Slot<'a>)) -> Slot<'a> {
-    let mut slot = Err(Error::new(ErrorKind::Unrecognized, Field::Signature, 0));
+    let mut slot = Err(unread());
     read(&mut slot);
     slot
+}
+
+#[inline(always)]
+fn unread() -> Error {
+    Error::new(ErrorKind::Unrecognized, Field::Signature, 0)
 }
 
 /// Reads the chunk that starts exactly at the options' offset.
@@ -61,21 +67,26 @@ pub(super) fn in_slot<'a>(read: impl FnOnce(&mut Slot<'a>)) -> Slot<'a> {
 pub(super) fn read<'a>(slot: &mut Slot<'a>, input: &'a [u8], options: &Options<'_>) {
     let settings = Settings { any_signature: options.format.is_some(), ..options.settings };
     let format = options.format.or_else(|| signed_format(&input[settings.start..]));
-    dispatch(slot, format, input, &settings, options.version);
+    if let Err(error) = dispatch(slot, format, input, &settings, options.version) {
+        *slot = Err(error);
+    }
 }
 
-/// Reads a chunk of `format`, with its own signature unless the settings allow any.
+/// Reads a candidate of `format`, with its own signature unless the settings allow any. Most fail,
+/// and the box spares those the copying of a result as large as a chunk.
 #[inline(always)]
 pub(crate) fn read_as<'a>(
     format: Format,
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
-) -> Result<Chunk<'a>, Error> {
-    in_slot(|slot| dispatch(slot, Some(format), input, settings, version))
+) -> Result<Box<Chunk<'a>>, Error> {
+    let mut slot = Err(unread());
+    dispatch(&mut slot, Some(format), input, settings, version)?;
+    slot.map(Box::new)
 }
 
-/// Without a format, the input is read if it is convincingly Luau.
+/// Without a format, the input is read if it is convincingly Luau. An error leaves `slot` half filled.
 #[inline(never)]
 fn dispatch<'a>(
     slot: &mut Slot<'a>,
@@ -83,7 +94,7 @@ fn dispatch<'a>(
     input: &'a [u8],
     settings: &Settings<'_>,
     version: Option<Version>,
-) {
+) -> Result<(), Error> {
     macro_rules! fill {
         ($reader:ident, $variant:ident, |$chunk:ident| $read:expr) => {{
             *slot = Ok(Chunk::$variant($reader::unread(Window::new(input, settings))));
@@ -97,7 +108,7 @@ fn dispatch<'a>(
         }};
     }
     let error = |kind| Error::new(kind, Field::Signature, settings.start);
-    let filled: Result<(), Error> = match format {
+    match format {
         #[cfg(feature = "lua5x")]
         Some(Format::Lua) => fill!(format_lua5x, Lua),
         #[cfg(feature = "luajit")]
@@ -113,9 +124,6 @@ fn dispatch<'a>(
             let feature = if format == Format::Lua { "lua5x" } else { format.name() };
             Err(error(ErrorKind::FormatDisabled).with_detail(feature))
         }
-    };
-    if let Err(error) = filled {
-        *slot = Err(error);
     }
 }
 

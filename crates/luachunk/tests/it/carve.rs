@@ -1,6 +1,6 @@
 use std::io::{self, Read};
 
-use luachunk::{Carver, Format, Limits, Options, Variant, carve, parse};
+use luachunk::{Carved, Carver, Format, Limits, Options, Variant, carve, parse};
 
 use crate::support::{chunks, corpora, noise, probe, sample};
 use crate::synthetic::{DIALECTS, Dialect};
@@ -78,6 +78,39 @@ fn protected_chunks_and_those_of_vendors_are_found() {
         count += 1;
     }
     assert!(count >= 24, "{count}");
+}
+
+#[test]
+fn a_carved_chunk_has_the_anomalies_of_a_parsed_one() {
+    let mut formats = Vec::new();
+    for entry in corpora().join("wild").read_dir().unwrap() {
+        let Ok(bytes) = std::fs::read(entry.unwrap().path()) else { continue };
+        let image = [false_starts(), bytes].concat();
+        for carved in Carver::new().with_luau(true).carve(&image) {
+            let parsed = Options::new().parse_at(&image, carved.offset()).unwrap();
+            assert_eq!(carved.anomalies(), parsed.anomalies());
+            formats.extend(parsed.anomalies().first().map(|_| parsed.format()));
+        }
+    }
+    assert!([Format::Lua, Format::LuaJit].iter().all(|format| formats.contains(format)));
+}
+
+#[test]
+fn what_an_earlier_input_left_in_the_buffer_is_not_read() {
+    let (chunk, mut buffer) = (probe("54"), Vec::new());
+    let mut count = |mut image: &[u8]| {
+        let mut count = 0;
+        let found = &mut |_: Carved<'_>| {
+            count += 1;
+            Ok(())
+        };
+        let length = Carver::new().carve_stream_in(&mut buffer, &mut image, u64::MAX, found);
+        (length.unwrap() as usize, count)
+    };
+    let copies = (3 << 20) / chunk.len();
+    assert_eq!(count(&chunk.repeat(copies)), (copies * chunk.len(), copies));
+    assert_eq!(count(&chunk[..chunk.len() - 1]), (chunk.len() - 1, 0));
+    assert_eq!(count(&chunk), (chunk.len(), 1));
 }
 
 #[test]
@@ -270,7 +303,7 @@ fn noise_after_a_real_luajit_function_is_not_followed() {
     let start = [false_starts(), start, noise(&mut fastrand::Rng::with_seed(12), 2000)].concat();
     let stream = (&start[..]).chain(io::repeat(0xFF).take(9 << 20));
     let counted = allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), stream), []));
-    assert!(counted.bytes_max < 1 << 20, "{}", counted.bytes_max);
+    assert!(counted.bytes_max < 2 << 20, "{}", counted.bytes_max);
 }
 
 fn decimal(bytes: &[u8]) -> Vec<u8> {

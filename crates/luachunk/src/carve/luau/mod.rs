@@ -12,6 +12,7 @@ mod mains;
 mod sieve;
 mod table;
 
+use alloc::boxed::Box;
 use core::ops::Range;
 
 use super::attempt::{Attempt, Budget, Cursor, Hit};
@@ -94,7 +95,7 @@ impl Luau {
         cursor: &Cursor,
         at: usize,
         wanted_end: Option<usize>,
-    ) -> Option<(Chunk<'a>, usize)> {
+    ) -> Option<(Box<Chunk<'a>>, usize)> {
         let has_names = starts_with_names(&window.bytes[at..]);
         let budget = &mut self.budgets[usize::from(has_names)];
         if !budget.allows_more(cursor.passed()) {
