@@ -93,6 +93,8 @@ pub struct Printer<'p> {
     pub text: Text,
     pub style: Style<'p>,
     sink: &'p mut dyn Sink,
+    /// Where the last line that was ended leaves off in the text.
+    ended: usize,
 }
 
 impl<'p> Printer<'p> {
@@ -102,7 +104,7 @@ impl<'p> Printer<'p> {
     const LABELLED_NOTE_COLUMN: usize = 48;
 
     pub fn new(sink: &'p mut dyn Sink, style: Style<'p>, chunk_size: usize) -> Self {
-        Self { text: Text::new(style.color, style.escape, chunk_size), style, sink }
+        Self { text: Text::new(style.color, style.escape, chunk_size), style, sink, ended: 0 }
     }
 
     pub fn wants(&self, function: FunctionId) -> bool {
@@ -153,7 +155,7 @@ impl<'p> Printer<'p> {
                 Labels::FromOne => Self::NOTE_COLUMN,
                 Labels::Padded | Labels::Numbered(_) => Self::LABELLED_NOTE_COLUMN,
             };
-            self.text.pad_to_column(column).paint(Paint::Note).str("-- ");
+            self.text.pad_to_column(self.ended, column).paint(Paint::Note).str("-- ");
             self.sink.note(&mut self.text, at, instruction, word);
         }
         self.end_line()
@@ -162,12 +164,14 @@ impl<'p> Printer<'p> {
     #[inline]
     pub fn end_line(&mut self) -> Listed {
         self.text.plain().str("\n");
-        if self.text.as_bytes().len() >= Self::BLOCK { self.flush() } else { Ok(()) }
+        self.ended = self.text.as_bytes().len();
+        if self.ended >= Self::BLOCK { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Listed {
         let written = self.sink.write(self.text.as_bytes());
         self.text.clear();
+        self.ended = 0;
         written
     }
 }

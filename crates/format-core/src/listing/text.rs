@@ -6,6 +6,16 @@ use crate::Opcode;
 
 const ESCAPE: u8 = 0x1B;
 
+/// The bytes that a quoted string does not show as they are.
+static IS_ESCAPED: [bool; 256] = {
+    let (mut table, mut byte) = ([true; 256], b' ');
+    while byte <= b'~' {
+        table[byte as usize] = matches!(byte, b'"' | b'\\');
+        byte += 1;
+    }
+    table
+};
+
 /// What a stretch of text is, which decides its colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Paint {
@@ -94,33 +104,52 @@ impl Text {
         self
     }
 
+    #[inline(never)]
     fn long_int(&mut self, value: i64) {
-        // A copy of a known length needs no call, and nearly every operand, pc and line is short.
-        let digit = |unit: i64| b'0' + (value / unit % 10) as u8;
+        let digit = |unit: u32| b'0' + (value as u32 / unit % 10) as u8;
         match value {
             10..100 => self.bytes.extend_from_slice(&[10, 1].map(digit)),
             100..1000 => self.bytes.extend_from_slice(&[100, 10, 1].map(digit)),
-            _ => _ = self.str(itoa::Buffer::new().format(value)),
+            0.. => _ = self.unsigned(value as u64),
+            _ => _ = self.str("-").unsigned(value.unsigned_abs()),
         }
     }
 
+    #[inline(never)]
     pub fn unsigned(&mut self, value: u64) -> &mut Self {
-        self.str(itoa::Buffer::new().format(value))
+        if value >= 100_000_000 {
+            return self.display(value);
+        }
+        // Halves, pairs and digits side by side in one word, so nothing branches on the length.
+        let halves = (value / 10_000) | (value % 10_000) << 32;
+        let hundreds = (halves * 10_486) >> 20 & 0x7F_0000_007F;
+        let pairs = hundreds | (halves - 100 * hundreds) << 16;
+        let tens = (pairs * 103) >> 10 & 0x000F_000F_000F_000F;
+        let digits = tens | (pairs - 10 * tens) << 8;
+        let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+        let text = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
+        self.first_of(&text.to_le_bytes(), 8 - zeros as usize)
+    }
+
+    /// A copy of a known length needs no call.
+    #[inline(always)]
+    fn first_of<const N: usize>(&mut self, bytes: &[u8; N], count: usize) -> &mut Self {
+        let length = self.bytes.len() + count;
+        self.bytes.extend_from_slice(bytes);
+        self.bytes.truncate(length);
+        self
     }
 
     /// `%3d`, for a `width` of 3.
     pub fn right_aligned(&mut self, value: impl Into<i64>, width: usize) -> &mut Self {
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(value.into());
-        self.fill(b' ', width.saturating_sub(digits.len())).str(digits)
+        let value = value.into();
+        self.fill(b' ', width.saturating_sub(width_of(value))).int(value)
     }
 
     /// `%04d`, for a `width` of 4.
     pub fn zero_padded(&mut self, value: i64, width: usize) -> &mut Self {
-        let mut buffer = itoa::Buffer::new();
-        let (sign, digits) =
-            (if value < 0 { "-" } else { "" }, buffer.format(value.unsigned_abs()));
-        self.str(sign).fill(b'0', width.saturating_sub(sign.len() + digits.len())).str(digits)
+        self.str(if value < 0 { "-" } else { "" });
+        self.fill(b'0', width.saturating_sub(width_of(value))).unsigned(value.unsigned_abs())
     }
 
     /// The count and the noun, in the plural unless the count is 1.
@@ -166,20 +195,29 @@ impl Text {
 
     #[inline]
     pub fn fill(&mut self, byte: u8, count: usize) -> &mut Self {
+        if count <= 16 {
+            return self.first_of(&[byte; 16], count);
+        }
         self.bytes.resize(self.bytes.len() + count, byte);
         self
     }
 
-    /// Adds spaces up to `column` of the last line, and at least two.
-    pub(super) fn pad_to_column(&mut self, column: usize) -> &mut Self {
+    /// Adds spaces up to `column` of the last line, which starts at `from` or later, and at least two.
+    pub(super) fn pad_to_column(&mut self, from: usize, column: usize) -> &mut Self {
         const TAB_STOP: usize = 8;
-        let line = self.bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let (mut width, mut in_sequence) = (0_usize, false);
-        for &byte in line {
+        let (mut width, mut rest) = (0_usize, &self.bytes[from..]);
+        let is_plain = |byte: &u8| (b' '..0x80).contains(byte);
+        loop {
+            let plain = rest.iter().position(|byte| !is_plain(byte)).unwrap_or(rest.len());
+            width += plain;
+            let [byte, ref after @ ..] = rest[plain..] else { break };
+            rest = after;
             match byte {
-                _ if in_sequence => in_sequence = byte != b'm',
-                ESCAPE if self.color => in_sequence = true,
                 b'\t' => width = (width + 1).next_multiple_of(TAB_STOP),
+                b'\n' => width = 0,
+                ESCAPE if self.color => {
+                    rest = rest.splitn(2, |&byte| byte == b'm').nth(1).unwrap_or_default();
+                }
                 // The later bytes of a UTF-8 character.
                 0x80..0xC0 => {}
                 _ => width += 1,
@@ -223,7 +261,7 @@ impl Text {
     pub fn quoted(&mut self, string: &[u8]) -> &mut Self {
         let (shown, ellipsis) = self.ration(string);
         self.str("\"");
-        let is_special = |byte: &u8| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\');
+        let is_special = |&byte: &u8| IS_ESCAPED[usize::from(byte)];
         let mut rest = shown;
         while let Some(at) = rest.iter().position(is_special) {
             self.bytes.extend_from_slice(&rest[..at]);
@@ -257,9 +295,34 @@ impl Text {
     }
 }
 
+/// The characters of `value` in decimal.
+fn width_of(value: i64) -> usize {
+    usize::from(value < 0) + 1 + (value.unsigned_abs() | 1).ilog10() as usize
+}
+
 impl core::fmt::Write for Text {
     fn write_str(&mut self, text: &str) -> core::fmt::Result {
         self.str(text);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::format;
+
+    use super::*;
+
+    #[test]
+    fn integers_are_written_as_core_writes_them() {
+        let near_powers = (0..19).flat_map(|power| [-1, 0, 1].map(|by| 10_i64.pow(power) + by));
+        // Each half of the word takes every value.
+        let halves = (0..10_000).flat_map(|half| [half, half * 10_000 + 9_999 - half]);
+        for value in near_powers.chain(halves).flat_map(|it| [it, -it]).chain([i64::MIN, i64::MAX])
+        {
+            let mut text = Text::new(false, false, 0);
+            text.int(value).str(" ").right_aligned(value, 20).str(" ").zero_padded(value, 5);
+            assert_eq!(text.as_bytes(), format!("{value} {value:20} {value:05}").as_bytes());
+        }
     }
 }

@@ -58,12 +58,14 @@ pub struct Listable<'b, 'c> {
 impl Iterator for Listable<'_, '_> {
     type Item = Instruction;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Instruction> {
-        if self.words.is_empty() {
-            return self.code.next();
+        let is_sound = self.words.is_empty();
+        if !is_sound {
+            self.pc += self.words[self.pc..].iter().position(|word| word.used != Use::Inner)?;
         }
-        self.pc += self.words[self.pc..].iter().position(|word| word.used != Use::Inner)? + 1;
-        self.code.at(self.pc as u32 - 1)
+        let instruction = self.code.at(self.pc as u32)?;
+        self.pc = if is_sound { instruction.end() as usize } else { self.pc + 1 };
+        Some(instruction)
     }
 }

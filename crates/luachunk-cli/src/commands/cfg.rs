@@ -1,4 +1,4 @@
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use clap::{ArgMatches, Command};
 use luachunk_batch::Tail;
@@ -28,7 +28,7 @@ pub(super) fn run(given: &ArgMatches) -> Outcome {
         if let Some(function) = pick::find(given, found)? {
             dot = dot.with_function(function);
         }
-        let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
+        let mut out = io::stdout().lock();
         write!(out, "{dot}")?;
         out.flush()?;
         Ok(Exit::Success)

@@ -13,16 +13,19 @@ impl<'a> Chunk<'a> {
     /// reads them. One whose operand names no function is left out.
     pub fn closures<'c>(&'c self, function: Function<'c, 'a>) -> Closures<'c, 'a> {
         let code = function.instructions();
-        let makes_one = |pc| {
+        let may_make_one = |pc| {
             code.word_at(pc)
                 .is_some_and(|word| code.table().get(word as u8).effect.needs_survey(word))
+        };
+        let makes_one = |pc| {
+            may_make_one(pc)
                 && matches!(code.at(pc).map(|it| it.operation()), Some(Operation::Closure { .. }))
         };
         let mut closures = Vec::new();
         // Most functions have no such word, and need not be followed.
         if (0..function.word_count()).any(makes_one) {
             let (program, mut prototypes) = (function.program(), Prototypes::default());
-            for step in program.steps() {
+            for step in program.steps().iter().filter(|step| may_make_one(step.pc)) {
                 let instruction = program.instruction(step);
                 if let Operation::Closure { to, prototype } = instruction.operation()
                     && let Some(child) = prototypes.id(function, prototype)

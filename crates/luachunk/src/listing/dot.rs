@@ -2,7 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::fmt::{self, Formatter, Write};
+use core::fmt::{self, Formatter};
 
 use format_core::listing::{Labels, Place, Text, Use, Word};
 
@@ -45,56 +45,57 @@ const PREAMBLE: &str = r#"digraph chunk {
 
 impl fmt::Display for Dot<'_, '_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let text = Text::new(false, true, self.chunk.bytes().len());
         let mut drawing = Drawing {
             explainer: Explainer::new(self.chunk),
             verifier: Verifier::new(self.chunk),
-            text,
+            label: Text::new(false, true, self.chunk.bytes().len()),
+            out: Text::new(false, false, 0),
+            sink: f,
         };
-        f.write_str(PREAMBLE)?;
+        drawing.out.str(PREAMBLE);
         for function in self.chunk.functions() {
             if self.only.is_none_or(|only| only == function.id()) {
-                writeln!(f, "  subgraph cluster_{} {{", function.id())?;
-                drawing.title(function, function.id() == self.chunk.main().id(), f)?;
-                drawing.graph(function, f)?;
-                f.write_str("  }\n")?;
+                drawing.out.str("  subgraph cluster_").int(function.id().get()).str(" {\n");
+                drawing.title(function, function.id() == self.chunk.main().id());
+                drawing.graph(function)?;
+                drawing.out.str("  }\n");
             }
         }
-        f.write_str("}\n")
+        drawing.out.str("}\n");
+        drawing.flush_from(0)
     }
 }
 
-struct Drawing<'c, 'a> {
+/// How much text is handed on at a time.
+const BLOCK: usize = 1 << 16;
+
+struct Drawing<'c, 'a, 'w> {
     explainer: Explainer<'c, 'a>,
     verifier: Verifier<'c, 'a>,
-    text: Text,
+    /// One line, before it is quoted.
+    label: Text,
+    out: Text,
+    sink: &'w mut dyn fmt::Write,
 }
 
-impl<'c, 'a> Drawing<'c, 'a> {
-    fn title(
-        &mut self,
-        function: Function<'_, '_>,
-        is_main: bool,
-        f: &mut Formatter<'_>,
-    ) -> fmt::Result {
-        self.text.clear();
-        self.text.str("function ").int(function.id().get());
+impl<'c, 'a> Drawing<'c, 'a, '_> {
+    fn title(&mut self, function: Function<'_, '_>, is_main: bool) {
+        self.label.str("function ").int(function.id().get());
         if is_main {
-            self.text.str(" (main)");
+            self.label.str(" (main)");
         } else if function.line_defined() > 0 {
-            self.text.str(", line ").int(function.line_defined());
+            self.label.str(", line ").int(function.line_defined());
         }
         if let Some(name) = self.explainer.names.get(function.id()) {
-            self.text.str(": ").str(name);
+            self.label.str(": ").str(name);
         } else if let Some(name) = function.name() {
-            self.text.str(": ").name(&name);
+            self.label.str(": ").name(&name);
         }
-        f.write_str("    label=\"")?;
-        self.flush(f)?;
-        f.write_str("\";\n")
+        self.out.str("    label=\"");
+        self.quote_label().str("\";\n");
     }
 
-    fn graph(&mut self, function: Function<'c, 'a>, f: &mut Formatter<'_>) -> fmt::Result {
+    fn graph(&mut self, function: Function<'c, 'a>) -> fmt::Result {
         let (id, code, mut words) = (function.id(), function.instructions(), Vec::new());
         let unsound = self.verifier.program_if_unsound(function);
         let program = unsound.inspect(|it| survey(function, it, &mut words));
@@ -109,39 +110,55 @@ impl<'c, 'a> Drawing<'c, 'a> {
         let pc_width = function.word_count().checked_ilog10().unwrap_or(0) as usize + 1;
 
         for block in graph.blocks() {
+            let number = block.index().get();
             let style = if block.is_reachable() { "" } else { "style=dashed, fontcolor=gray50, " };
-            write!(f, "    f{id}_{0} [{style}label=\"L{0}:\\l\"", block.index())?;
+            self.nodes(id, &[number])
+                .str(" [")
+                .str(style)
+                .str("label=\"L")
+                .int(number)
+                .str(":\\l\"");
             for index in block.steps() {
                 let step = &program.steps()[index];
                 let instruction = program.instruction(step);
-                self.line(place, pc_width, instruction, runs, f)?;
+                self.line(place, pc_width, instruction, runs)?;
                 // Where steps overlap, the words that they share are drawn once.
                 let end = program.steps().get(index + 1).map_or(step.end, |it| it.pc.min(step.end));
                 for part in (instruction.end()..end).filter_map(|pc| code.at(pc)) {
-                    self.line(place, pc_width, part, words.get(part.pc().index()).copied(), f)?;
+                    self.line(place, pc_width, part, words.get(part.pc().index()).copied())?;
                 }
             }
-            f.write_str("];\n")?;
+            self.out.str("];\n");
             // Dead code would otherwise float to the top.
-            if let Some(before) = block.index().get().checked_sub(1)
-                && graph.predecessors(block.index()).is_empty()
-            {
-                writeln!(f, "    f{id}_{before} -> f{id}_{} [style=invis];", block.index())?;
+            if number > 0 && graph.predecessors(block.index()).is_empty() {
+                self.nodes(id, &[number - 1, number]).str(" [style=invis];\n");
             }
         }
         for edge in graph.edges() {
-            write!(f, "    f{id}_{} -> f{id}_{}", edge.from(), edge.to())?;
+            let out = self.nodes(id, &[edge.from().get(), edge.to().get()]);
             let color = match edge.kind() {
                 _ if edge.to() <= edge.from() => "firebrick",
                 EdgeKind::Next | EdgeKind::Jump => "black",
                 _ => "royalblue",
             };
             match edge.kind() {
-                EdgeKind::Next => f.write_str(" [weight=4];\n")?,
-                kind => writeln!(f, " [label=\" {kind}\", color={color}, fontcolor={color}];")?,
-            }
+                EdgeKind::Next => out.str(" [weight=4];\n"),
+                kind => out.display(format_args!(
+                    " [label=\" {kind}\", color={color}, fontcolor={color}];\n"
+                )),
+            };
+            self.flush_from(BLOCK)?;
         }
-        Ok(())
+        self.flush_from(BLOCK)
+    }
+
+    /// Starts a statement on a block, or on an edge between two.
+    #[inline(never)]
+    fn nodes(&mut self, function: FunctionId, blocks: &[u32]) -> &mut Text {
+        for (before, &block) in ["    f", " -> f"].iter().zip(blocks) {
+            self.out.str(before).int(function.get()).str("_").int(block);
+        }
+        &mut self.out
     }
 
     /// Each line is a string of its own, since Graphviz limits their length.
@@ -151,30 +168,42 @@ impl<'c, 'a> Drawing<'c, 'a> {
         pc_width: usize,
         instruction: Instruction,
         word: Option<Word>,
-        f: &mut Formatter<'_>,
     ) -> fmt::Result {
-        self.text.clear();
-        self.text.right_aligned(instruction.pc().get(), pc_width).str("  ");
-        self.text.opcode(instruction.opcode(), 11).str(" ");
-        self.explainer.explain(&mut self.text, place, instruction, word);
-        f.write_str("\n      + \"")?;
-        self.flush(f)?;
-        f.write_str("\\l\"")
+        self.label.right_aligned(instruction.pc().get(), pc_width).str("  ");
+        self.label.opcode(instruction.opcode(), 11).str(" ");
+        self.explainer.explain(&mut self.label, place, instruction, word);
+        self.out.str("\n      + \"");
+        self.quote_label().str("\\l\"");
+        self.flush_from(BLOCK)
     }
 
-    /// Writes the text as the inside of a string, cut to a width that keeps boxes legible.
-    fn flush(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    /// Moves the label into a string, cut to a width that keeps boxes legible.
+    fn quote_label(&mut self) -> &mut Text {
         const WIDEST: usize = 80;
-        let line = self.text.as_bytes();
-        for &byte in line.iter().take(WIDEST) {
-            match byte {
-                b'"' | b'\\' => write!(f, "\\{}", char::from(byte))?,
+        let label = self.label.as_bytes();
+        let mut rest = &label[..label.len().min(WIDEST)];
+        let is_special = |byte: &u8| !matches!(byte, b' '..=b'~') || b"\"\\&".contains(byte);
+        while let Some(at) = rest.iter().position(is_special) {
+            self.out.untrusted(&rest[..at]).str(match rest[at] {
+                b'"' => "\\\"",
+                b'\\' => "\\\\",
                 // Graphviz reads entities even in plain labels.
-                b'&' => f.write_str("&amp;")?,
-                b' '..=b'~' => f.write_char(byte.into())?,
-                _ => f.write_char('?')?,
-            }
+                b'&' => "&amp;",
+                _ => "?",
+            });
+            rest = &rest[at + 1..];
         }
-        f.write_str(if line.len() > WIDEST { "..." } else { "" })
+        self.out.untrusted(rest).str(if label.len() > WIDEST { "..." } else { "" });
+        self.label.clear();
+        &mut self.out
+    }
+
+    /// Hands the text on if there are `least` bytes of it.
+    fn flush_from(&mut self, least: usize) -> fmt::Result {
+        if self.out.as_bytes().len() >= least {
+            self.sink.write_str(str::from_utf8(self.out.as_bytes()).or(Err(fmt::Error))?)?;
+            self.out.clear();
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Where the interpreters go from one word, whether or not a compiler wrote it.
 
-use format_core::opcode::{Follower, OpInfo};
+use format_core::opcode::{Action, Follower, OpInfo};
 use format_core::semantics::{Flow, Operation};
 
 use super::EdgeKind;
@@ -36,7 +36,7 @@ impl Reading {
 }
 
 /// A word, and how it is run. The pc may be wild.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Node {
     pub(super) pc: u32,
     pub(super) reading: Reading,
@@ -49,7 +49,7 @@ impl Node {
 }
 
 /// What comes of running a node.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Ways {
     /// The pc after the words that it takes for itself.
     pub(super) end: u32,
@@ -88,7 +88,36 @@ impl<'c> Machine<'c> {
         self.code.word_at(pc).map(|word| self.code.table().get(word as u8))
     }
 
+    #[inline]
     pub(super) fn run<'a>(
+        &mut self,
+        node: Node,
+        function: Function<'c, 'a>,
+        prototypes: &mut Prototypes<'c, 'a>,
+    ) -> Option<Ways> {
+        let Some(end) = self.plain_end(node) else {
+            return self.decode(node, function, prototypes);
+        };
+        let ways = Some(Ways { end, next: Some(Node::own(end)), target: None });
+        debug_assert_eq!(ways, self.decode(node, function, prototypes));
+        ways
+    }
+
+    /// The pc after a node, if its row alone says that control runs on there. Most rows do.
+    #[inline]
+    fn plain_end(&self, Node { pc, reading }: Node) -> Option<u32> {
+        use Action::{Call, Compute, Concat, Get, Import, Integer, Load, Set, SetGlobal};
+        const PLAIN: u32 =
+            Action::set(&[Load, Integer, Get, Import, Set, SetGlobal, Compute, Call, Concat]);
+        let word = self.code.word_at(pc).filter(|_| reading == Reading::Own)?;
+        let row = self.code.table().get(word as u8);
+        let end = pc + 1 + u32::from(row.owns_next_word && row.reads_next_word(word));
+        let is_plain = row.effect.action_for(word).is_among(PLAIN) && row.follower == Follower::Any;
+        self.code.word_at(end - 1).filter(|_| is_plain).map(|_| end)
+    }
+
+    #[inline(never)]
+    fn decode<'a>(
         &mut self,
         node: Node,
         function: Function<'c, 'a>,

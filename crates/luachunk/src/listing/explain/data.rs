@@ -122,7 +122,7 @@ impl Line<'_, '_, '_> {
         word: Instruction,
         closure: &Closure<'_, '_>,
     ) -> &mut Self {
-        let maker = self.scope.function.instructions().at(closure.pc().get());
+        let maker = self.scope.code.at(closure.pc().get());
         let Some(capture) = maker.and_then(|maker| maker.capture(word)) else {
             return self.str("?");
         };

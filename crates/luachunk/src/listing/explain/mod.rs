@@ -35,10 +35,11 @@ impl<'c, 'a> Explainer<'c, 'a> {
         instruction: Instruction,
         word: Option<Word>,
     ) {
-        let Some(function) = self.chunk.function(at.function) else { return };
-        self.scope.take_if(|scope| scope.function.id() != at.function);
-        let scope =
-            self.scope.get_or_insert_with(|| Scope::new(self.chunk, function, &self.upvalues));
+        if self.scope.as_ref().is_none_or(|scope| scope.function.id() != at.function) {
+            let function = self.chunk.function(at.function);
+            self.scope = function.map(|function| Scope::new(self.chunk, function, &self.upvalues));
+        }
+        let Some(scope) = &self.scope else { return };
         let pc = instruction.pc().get();
         let (stored_by, is_sound) = (scope.end_of(instruction), word.is_none());
         let mut line =
@@ -50,7 +51,7 @@ impl<'c, 'a> Explainer<'c, 'a> {
             }
             (Use::Operand, None) => line.operation(Operation::ExtraArg),
             (Use::Mistaken, _) => {
-                let taken = word.taken_for.and_then(|row| function.instructions().at_as(pc, row));
+                let taken = word.taken_for.and_then(|row| scope.code.at_as(pc, row));
                 line.operation(taken.unwrap_or(instruction).operation())
             }
             _ => line.operation(instruction.operation()),

@@ -5,12 +5,13 @@ use alloc::vec::Vec;
 use format_core::semantics::{Flow, Operation};
 
 use crate::{
-    Chunk, Closure, ConstantTable, Function, Instruction, LocalTable, UpvalueIndex, UpvalueOrigin,
-    UpvalueTable,
+    Chunk, Closure, ConstantTable, Function, Instruction, Instructions, LocalTable, UpvalueIndex,
+    UpvalueOrigin, UpvalueTable,
 };
 
 pub(super) struct Scope<'c, 'a> {
     pub(super) function: Function<'c, 'a>,
+    pub(super) code: Instructions<'c>,
     pub(super) constants: ConstantTable<'a>,
     pub(super) locals: LocalTable<'a>,
     pub(super) upvalue_names: Vec<Option<&'a [u8]>>,
@@ -37,6 +38,7 @@ impl<'c, 'a> Scope<'c, 'a> {
         };
         Self {
             function,
+            code: function.instructions(),
             constants: function.constant_table(),
             locals: function.local_table(),
             upvalue_names: (0..function.upvalue_count()).map(name).collect(),
@@ -77,6 +79,6 @@ impl<'c, 'a> Scope<'c, 'a> {
     }
 
     fn operation_at(&self, pc: u32) -> Option<Operation> {
-        self.function.instructions().at(pc).map(|it| it.operation())
+        self.code.at(pc).map(|it| it.operation())
     }
 }
