@@ -100,7 +100,14 @@ impl Pool {
         loop {
             match self.turn.as_ref().map(|turn| turn.recv_timeout(patience)) {
                 None | Some(Err(Disconnected)) => {}
-                Some(message) => return message,
+                Some(message) => {
+                    // Totals end a turn. To wait for its channel to close would take another wake-up.
+                    if message.as_ref().is_ok_and(|it| matches!(it.0.last(), Some(Item::Totals(_))))
+                    {
+                        self.turn = None;
+                    }
+                    return message;
+                }
             }
             match self.turns.as_ref().ok_or(Disconnected)?.recv_timeout(patience) {
                 Ok(turn) => self.turn = Some(turn),

@@ -13,6 +13,8 @@ use crate::{Chunk, Format};
 const BLOCK: usize = 128 << 10;
 /// The kernel copies faster in large reads, but past this size the search misses the cache.
 const LARGE_BLOCK: usize = 1 << 20;
+/// A shorter input does not repay the fresh memory for a large block.
+const LONG_INPUT: u64 = 8 << 20;
 
 /// A chunk found in a stream.
 #[derive(Clone, Copy, Debug)]
@@ -159,9 +161,8 @@ impl Buffer<'_> {
             self.base += dropped as u64;
         }
         while self.filled < end && self.goes_on {
-            // Growing block by block takes no memory on the word of a false start, and spares a
-            // short input the clearing of a large block.
-            let is_long = self.base + self.filled as u64 >= LARGE_BLOCK as u64;
+            // Growing block by block takes no memory on the word of a false start.
+            let is_long = self.base + self.filled as u64 >= LONG_INPUT;
             let room = if is_long { LARGE_BLOCK } else { self.bytes.len().min(LARGE_BLOCK) };
             let stop = end.max(room).min(self.filled + LARGE_BLOCK);
             if stop > self.bytes.len() {

@@ -107,8 +107,10 @@ fn what_an_earlier_input_left_in_the_buffer_is_not_read() {
         let length = Carver::new().carve_stream_in(&mut buffer, &mut image, u64::MAX, found);
         (length.unwrap() as usize, count)
     };
+    // It is long enough to be read in large blocks.
     let copies = (3 << 20) / chunk.len();
-    assert_eq!(count(&chunk.repeat(copies)), (copies * chunk.len(), copies));
+    let long = [vec![0xFF; 7 << 20], chunk.repeat(copies)].concat();
+    assert_eq!(count(&long), (long.len(), copies));
     assert_eq!(count(&chunk[..chunk.len() - 1]), (chunk.len() - 1, 0));
     assert_eq!(count(&chunk), (chunk.len(), 1));
 }
