@@ -17,7 +17,7 @@ fn main() {
     let compile = |source| yara_x::compile(source).unwrap();
     let with = compile(r#"import "lua" rule r { condition: lua.is_lua }"#);
     // It does nothing for a file, and so shows what YARA-X itself takes to run a module.
-    let without = compile(r#"import "math" rule r { condition: math.abs(filesize) == 0 }"#);
+    let math = compile(r#"import "math" rule r { condition: math.abs(filesize) == 0 }"#);
 
     println!(
         "| File of 1 MiB | The module | A scan with it | A scan with `math` |\n|---|--:|--:|--:|"
@@ -26,12 +26,12 @@ fn main() {
         let alone = nanoseconds(rounds, &mut || {
             black_box(module.main_fn(&mut ModuleContext::default(), black_box(&data)));
         });
-        let [with, without] = [&with, &without].map(|rules| {
+        let [with, math] = [&with, &math].map(|rules| {
             let mut scanner = yara_x::Scanner::new(rules);
             let mut scan = || assert_eq!(scanner.scan(&data).unwrap().matching_rules().len(), 0);
             nanoseconds(rounds, &mut scan)
         });
-        println!("| {name} | {alone:.0} ns | {with:.0} ns | {without:.0} ns |");
+        println!("| {name} | {alone:.0} ns | {with:.0} ns | {math:.0} ns |");
     }
 }
 

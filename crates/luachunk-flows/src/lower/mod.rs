@@ -119,7 +119,7 @@ impl<'s, 'c, 'a> Lowering<'s, 'c, 'a> {
             shared,
             function,
             body,
-            constants: function.constants().map(|constant| (constant, None)).collect(),
+            constants: function.constant_table().as_slice().iter().map(|&it| (it, None)).collect(),
             frame: Frame::default(),
             point: entry,
             entry,

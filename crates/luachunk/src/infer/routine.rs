@@ -124,7 +124,8 @@ impl Routine {
     fn new(chunk: &Chunk<'_>, function: Function<'_, '_>) -> Self {
         let (code, mut strings) = (function.instructions(), Vec::new());
         let words = (0..function.word_count()).filter_map(|pc| code.word_at(pc));
-        let constants = function.constants().map(|constant| {
+        let constants = function.constant_table();
+        let constants = constants.as_slice().iter().map(|&constant| {
             // Luau lets any number of constants share one long string.
             let text = constant.as_string().map(|text| text.as_bytes());
             let text = text.map(|text| &text[..text.len().min(64)]);

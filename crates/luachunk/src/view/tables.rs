@@ -8,8 +8,15 @@ use crate::{Constant, Function};
 
 impl<'a> Function<'_, 'a> {
     /// Decodes the constants once, for access by index. It allocates.
+    #[inline(never)]
     pub fn constant_table(self) -> ConstantTable<'a> {
-        ConstantTable(self.constants().collect())
+        // `collect` would compile the decoders of all formats twice.
+        let stored = self.constants();
+        let mut constants = Vec::with_capacity(stored.len());
+        for constant in stored {
+            constants.push(constant);
+        }
+        ConstantTable(constants)
     }
 
     /// Decodes the lines once, for access by pc. It allocates.

@@ -26,7 +26,6 @@ fn fields_of_a_replaced_env_are_no_globals() {
 
 /// The digests are `sha256sum`'s, and docs/calls.md repeats them.
 #[test]
-#[cfg(feature = "hash")]
 fn the_hash_has_its_test_vectors() {
     let odd = "GETTABUP 0 0 256; GETTABUP 0 0 257; GETTABUP 0 0 258; GETTABUP 0 0 259; RETURN 0 1";
     let mut odd = Proto::new(odd, &["a\nb", "", "Z"]);

@@ -34,7 +34,7 @@ impl Chunk<'_> {
                 }
             }
             #[cfg(feature = "luau")]
-            for constant in function.constants() {
+            for constant in function.constant_table().as_slice() {
                 if let crate::Constant::TableShape(shape) = constant {
                     for value in shape.entries().filter_map(|entry| entry.value()) {
                         reach(Prototype::Constant(value.get()));
