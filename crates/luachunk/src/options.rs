@@ -44,14 +44,15 @@ impl<'o> Options<'o> {
 
     /// Reads the input as this format, whatever its signature is.
     #[must_use]
-    pub fn with_format(self, format: Format) -> Self {
+    pub fn with_format(mut self, format: Format) -> Self {
+        self.settings.any_signature = true;
         Self { format: Some(format), version: None, ..self }
     }
 
     /// Reads the input as this version of its format, whatever its signature and version byte are.
     #[must_use]
     pub fn with_version(self, version: Version) -> Self {
-        Self { format: Some(version.format()), version: Some(version), ..self }
+        Self { version: Some(version), ..self.with_format(version.format()) }
     }
 
     pub(crate) fn allows_lua51(&self) -> bool {

@@ -69,6 +69,14 @@ impl AnomalyLog {
         }
     }
 
+    /// Takes what another has noted. Unlike an assignment, it copies nothing for a sound chunk.
+    #[inline]
+    pub fn take_over(&mut self, other: Self) {
+        if other.kinds != 0 {
+            *self = other;
+        }
+    }
+
     #[inline]
     pub fn has(&self, kind: AnomalyKind) -> bool {
         self.kinds & 1 << kind as u32 != 0

@@ -18,12 +18,16 @@ pub enum Action {
     Get,
     /// The same, and copies the first slot to the register after A.
     Method,
+    /// Indexes the register that the first number names by the second number.
+    Item,
     /// Loads the constant in the first slot, whose path should be in the next word too.
     Import,
     /// Stores in the table in the first slot.
     Set,
     /// Stores in the global that the second slot names.
     SetGlobal,
+    /// Assigns the upvalue that the first number names.
+    SetUpvalue,
     /// Makes a new value.
     Compute,
     /// The same, and passes over its follower.
@@ -38,10 +42,15 @@ pub enum Action {
     List,
     /// Takes or skips the jump after it.
     Test,
-    /// The first number is the distance, in this and the next.
+    /// The first number is the distance, in this and the next two.
     Branch,
     Jump,
+    /// Closes the registers from A on, and jumps.
+    Close,
     Return,
+    Nothing,
+    /// Prepares the `...`, which is nothing at the start of a function.
+    Start,
     /// Makes a closure, for which the loop asks for the operation too.
     Closure,
 }

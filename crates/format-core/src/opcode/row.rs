@@ -1,6 +1,8 @@
 //! The rows of an opcode table, and the `const` builders with which a dialect declares them.
 
-use super::{Access, Bits, Check, Effect, Follower, OperandSpec, Role, Shape, Wants};
+use super::{
+    Access, Action, Bits, Check, Effect, Follower, Number, OperandSpec, Role, Shape, Wants,
+};
 use crate::Instruction;
 use crate::semantics::Operation;
 
@@ -211,6 +213,15 @@ impl OpInfo {
             Shape::Assign
         };
         Self { effect: Effect::doing(&self, access), ..self.shaped(shape) }
+    }
+
+    /// After `shaped` or `doing`: an action that the shape does not tell, and its numbers.
+    pub const fn acting(mut self, action: Action, mut numbers: &[Number]) -> Self {
+        (self.effect.action, self.effect.numbers) = (action, [Number::ZERO; 2]);
+        while let [earlier @ .., last] = numbers {
+            (self.effect.numbers[earlier.len()], numbers) = (*last, earlier);
+        }
+        self
     }
 
     /// After `shaped`: a count of 0 is not an open run, since other opcodes take those.

@@ -2,7 +2,7 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT as NO, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec,
+    ABSENT as NO, Access, Action, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec,
     Partner, Role, Shape, Wants, WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
@@ -63,7 +63,7 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([6, 6, 7, 7], "GETTABLE", &[ra, rb, rkc], |i| get(i, Register(i.b()), Self::rk(i.c()))).doing(Access::Get),
             Self::op([7, 7, NO, NO], "SETGLOBAL", &[ra, name], |i| Operation::Set { table: Globals, key: Constant(i.field(Self::BX)), value: Register(i.a()) }).doing(Access::SetGlobal),
             Self::op([NO, NO, 8, 8], "SETTABUP", &[a.upvalue(), rkb, rkc], |i| Self::set(i, Upvalue(i.a()))).doing(Access::Set(0)),
-            Self::op([8, 8, 9, 9], "SETUPVAL", &[ra, b.upvalue()], set_upvalue).shaped(store),
+            Self::op([8, 8, 9, 9], "SETUPVAL", &[ra, b.upvalue()], set_upvalue).shaped(store).acting(Action::SetUpvalue, &[Number::of(b)]),
             Self::op([9, 9, 10, 10], "SETTABLE", &[ra, rkb, rkc], |i| Self::set(i, Register(i.a()))).doing(Access::Set(0)),
             Self::op([10, 10, 11, 11], "NEWTABLE", &[ra, nb, nc], new_table).shaped(assign),
             Self::op([11, 11, 12, 12], "SELF", &[ra, rb, rkc.wanting(Wants::String)], |i| Operation::Method { to: i.a(), object: i.b(), key: Self::rk(i.c()) }).shaped(Shape::Method),
@@ -105,7 +105,7 @@ impl<const MINOR: usize> Classic<MINOR> {
             Self::op([32, NO, NO, NO], "SETLISTO", &[ra, Self::BX.literal()], |i| set_list(i, Count::Open, i.field(Self::BX) & !31)),
             Self::op([NO, 34, NO, NO], "SETLIST", &[ra, nb, nc], |i| set_block(i, i.aux().unwrap_or(0))).with_data_if(c, 0).shaped(list),
             Self::op([NO, NO, 36, 43], "SETLIST", &[ra, nb, nc], |i| set_block(i, i.field(NEXT_AX))).with_extra_arg_if(c, 0).shaped(list),
-            Self::op([33, 35, NO, NO], "CLOSE", &[a.base()], |i| Operation::Close { first: i.a() }),
+            Self::op([33, 35, NO, NO], "CLOSE", &[a.base()], |i| Operation::Close { first: i.a() }).acting(Action::Close, &[]),
             Self::op([34, 36, NO, NO], "CLOSURE", &[ra, child], |i| closure(i, i.field(Self::BX))).with_captures(),
             Self::op([NO, NO, 37, 44], "CLOSURE", &[ra, child], |i| closure(i, i.field(Self::BX))).shaped(assign),
             Self::op([NO, 37, 38, 45], "VARARG", &[a.base(), nb], |i| Operation::Varargs { first: i.a(), count: Count::plus_one(i.b()), table: None }),

@@ -2,8 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    ABSENT, Access, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec, Partner,
-    Role, Shape, Slot, Wants, WordFormat,
+    ABSENT, Access, Action, Bits, Domain, Follower, Number, OpInfo, OpcodeTable, OperandSpec,
+    Partner, Role, Shape, Slot, Wants, WordFormat,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
@@ -67,10 +67,10 @@ impl<const MINOR: usize> Modern<MINOR> {
             op(7, "LOADTRUE", &[ra], |i| load(i, Boolean(true))).doing(Access::LoadFixed(Slot::TRUE)),
             op(8, "LOADNIL", &[ra, nb], |i| Operation::LoadNil { first: i.a(), last: i.a() + i.b() }).shaped(Shape::Nils { last: Number::of(B), gap: 0, from_a: true }),
             op(9, "GETUPVAL", &[ra, B.upvalue()], |i| load(i, Upvalue(i.b()))).doing(Access::Load),
-            op(10, "SETUPVAL", &[ra, B.upvalue()], set_upvalue).shaped(store),
+            op(10, "SETUPVAL", &[ra, B.upvalue()], set_upvalue).shaped(store).acting(Action::SetUpvalue, &[Number::of(B)]),
             op(11, "GETTABUP", &[ra, B.upvalue(), name_c], |i| get(i, Upvalue(i.b()), Constant(i.c()))).doing(Access::Get),
             op(12, "GETTABLE", registers, |i| get(i, Register(i.b()), Register(i.c()))).doing(Access::Get),
-            op(13, "GETI", &[ra, rb, nc], |i| get(i, Register(i.b()), Integer(i.c() as i32))).doing(Access::Other),
+            op(13, "GETI", &[ra, rb, nc], |i| get(i, Register(i.b()), Integer(i.c() as i32))).doing(Access::Other).acting(Action::Item, &[Number::of(B), Number::of(C)]),
             op(14, "GETFIELD", &[ra, rb, name_c], |i| get(i, Register(i.b()), Constant(i.c()))).doing(Access::Get),
             op(15, "SETTABUP", &[A.upvalue(), name_b, rkc, k], |i| set(i, Upvalue(i.a()), Constant(i.b()))).doing(Access::Set(0)),
             op(16, "SETTABLE", &[ra, rb, rkc, k], |i| set(i, Register(i.a()), Register(i.b()))).doing(Access::Set(0)),
@@ -113,7 +113,7 @@ impl<const MINOR: usize> Modern<MINOR> {
             op(52, "LEN", &[ra, rb], |i| unary(i, UnaryOp::Length)).shaped(assign),
             op(53, "CONCAT", &[ra, nb], |i| concat(i, i.a(), (i.a() + i.b()).saturating_sub(1))).shaped(Shape::Concat { first: Number::ZERO, last: Number::of(B.biased("B", 1)), from_a: true }),
             // Lua 5.5 sets B in the dead CLOSE that it leaves after a goto.
-            op(54, "CLOSE", &[A.base()], |i| Operation::Close { first: i.a() }).ignoring(B),
+            op(54, "CLOSE", &[A.base()], |i| Operation::Close { first: i.a() }).acting(Action::Close, &[]).ignoring(B),
             op(55, "TBC", &[ra], |i| Operation::ToBeClosed { register: i.a() }),
             op(56, "JMP", &[SJ.jump()], |i| Operation::Jump { target: i.relative(i.signed(SJ)), close: None }).serving(Follower::Jump).shaped(Shape::Jump),
             // The compiler sets C whenever an operand is a whole float, even if it is no immediate.
@@ -145,7 +145,7 @@ impl<const MINOR: usize> Modern<MINOR> {
             op(Self::pick(ABSENT, 80), "VARARG", &[A.base(), B.base(), nc, k], |i| varargs(i, (i.field(K) == 1).then_some(i.b()))),
             op(Self::pick(ABSENT, 81), "GETVARG", registers, |i| get(i, Source::Opaque(i.b()), Register(i.c()))),
             op(Self::pick(ABSENT, 82), "ERRNNIL", &[ra, BX.role(Role::ConstantFromOne).wanting(Wants::String)], undefined),
-            op(Self::pick(81, ABSENT), "VARARGPREP", &[A.literal()], |i| Operation::PrepareVarargs { parameters: Some(i.a()) }),
+            op(Self::pick(81, ABSENT), "VARARGPREP", &[A.literal()], |i| Operation::PrepareVarargs { parameters: Some(i.a()) }).acting(Action::Start, &[]),
             op(Self::pick(ABSENT, 83), "VARARGPREP", &[], |_| Operation::PrepareVarargs { parameters: None }).ignoring(A),
             op(Self::pick(82, 84), "EXTRAARG", &[AX.literal()], |_| Operation::ExtraArg).serving(Follower::ExtraArg),
         ]

@@ -228,6 +228,10 @@ impl<'m> Encoder<'m> {
             output.bytes(&[if version == Lua54 { 0x80 } else { 0 }; 4]);
             return Ok(());
         }
+        if int == 4 && !build.aligns {
+            output.bytes(&[0; 12]);
+            return Ok(());
+        }
         output.fixed(0, int);
         if build.aligns {
             output.align(4);

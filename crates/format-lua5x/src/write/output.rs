@@ -66,11 +66,18 @@ impl<'m> Output<'m> {
     }
 
     /// A C `int`: a count, a line or a pc, as `what` says.
-    #[inline]
+    #[inline(always)]
     pub(super) fn int(&mut self, value: usize, what: &str) -> Result<(), WriteError> {
         match self.layout.version {
             Lua54 if value < 0x80 => self.byte(value as u8 | 0x80),
             Lua55 if value < 0x80 => self.byte(value as u8),
+            version
+                if version < Lua54
+                    && (self.layout.int, self.layout.order) == (4, ByteOrder::Little)
+                    && value <= i32::MAX as usize =>
+            {
+                self.bytes(&(value as u32).to_le_bytes());
+            }
             _ => return self.wide_int(value, what),
         }
         Ok(())

@@ -4,7 +4,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    Access, Bits, Domain, Follower, Number, OpInfo, OperandSpec, Partner, Role, Shape, Wants,
+    Access, Action, Bits, Domain, Follower, Number, OpInfo, OperandSpec, Partner, Role, Shape,
+    Wants,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, Less, LessOrEqual};
@@ -51,8 +52,9 @@ const fn assign(number: u8, name: &'static str, operands: &[OperandSpec], does: 
     op(number, name, operands, does).shaped(Shape::Assign)
 }
 
-const fn store(number: u8, name: &'static str, operands: &[OperandSpec], does: Does) -> OpInfo {
-    op(number, name, operands, does).shaped(Shape::Store)
+const fn sets_upvalue(number: u8, name: &'static str, value: OperandSpec, does: Does) -> OpInfo {
+    let row = op(number, name, &[A.upvalue(), value], does).shaped(Shape::Store);
+    row.acting(Action::SetUpvalue, &[Number::of(A)])
 }
 
 const ITERATES: Shape =
@@ -144,12 +146,13 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             .shaped(Shape::Nils { last: Number::of(D), gap: 1, from_a: false }),
         op(45, "UGET", &[RA, D.upvalue()], |i| load(i, Source::Upvalue(i.field(D))))
             .doing(Access::Load),
-        store(46, "USETV", &[A.upvalue(), RD], |i| set_upvalue(i, register(i, D))),
-        store(47, "USETS", &[A.upvalue(), STRING_D], |i| set_upvalue(i, object(i, D))),
-        store(48, "USETN", &[A.upvalue(), NUMBER_D], |i| set_upvalue(i, number(i, D))),
-        store(49, "USETP", &[A.upvalue(), PRIMITIVE], |i| set_upvalue(i, primitive(i))),
+        sets_upvalue(46, "USETV", RD, |i| set_upvalue(i, register(i, D))),
+        sets_upvalue(47, "USETS", STRING_D, |i| set_upvalue(i, object(i, D))),
+        sets_upvalue(48, "USETN", NUMBER_D, |i| set_upvalue(i, number(i, D))),
+        sets_upvalue(49, "USETP", PRIMITIVE, |i| set_upvalue(i, primitive(i))),
         op(50, "UCLO", &[BASE, JUMP], |i| Jump { target: target(i), close: Some(i.a()) })
-            .shaped(Shape::Jump),
+            .shaped(Shape::Jump)
+            .acting(Action::Close, &[Number::of(JUMP.bits)]),
         assign(51, "FNEW", &[RA, object_in(D, Wants::Function)], |i| Closure {
             to: i.a(),
             prototype: Prototype::Constant(i.object_constant(i.field(D))),
@@ -173,7 +176,9 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
         .doing(Access::SetGlobal),
         op(56, "TGETV", &[RA, RB, RC], |i| get(i, register(i, C))).doing(Access::Get),
         op(57, "TGETS", &[RA, RB, STRING_C], |i| get(i, object(i, C))).doing(Access::Get),
-        op(58, "TGETB", &[RA, RB, LC], |i| get(i, byte(i))).doing(Access::Other),
+        op(58, "TGETB", &[RA, RB, LC], |i| get(i, byte(i)))
+            .doing(Access::Other)
+            .acting(Action::Item, &[Number::of(B), Number::of(C)]),
         op(59, "TGETR", &[RA, RB, RC], |i| get(i, Source::Opaque(i.c())))
             .doing(Access::Other)
             .since(2),
@@ -186,7 +191,9 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             count: Count::Open,
             index: number(i, D),
         }),
-        store(64, "TSETR", &[RA, RB, RC], |i| set(i, Source::Opaque(i.c()))).since(2),
+        op(64, "TSETR", &[RA, RB, RC], |i| set(i, Source::Opaque(i.c())))
+            .shaped(Shape::Store)
+            .since(2),
         op(65, "CALLM", &[RA, LB, LC], |i| call::<SLOTS>(i, Count::Open))
             .shaped(calls::<SLOTS>(Number::ZERO)),
         op(66, "CALL", &[RA, LB, LC], |i| call::<SLOTS>(i, fixed(i.c())))
@@ -247,7 +254,7 @@ pub(super) const fn rows<const SLOTS: u32>() -> [OpInfo; COUNT] {
             .shaped(Shape::Loop { registers: 1 }),
         op(83, "IITERL", &[RA, JUMP], iterate_loop).only_at_runtime(),
         op(84, "JITERL", &[RA, LD], enter_trace).only_at_runtime(),
-        op(85, "LOOP", &[BASE, JUMP], |_| Nothing),
+        op(85, "LOOP", &[BASE, JUMP], |_| Nothing).acting(Action::Nothing, &[]),
         op(86, "ILOOP", &[BASE, JUMP], |_| Nothing).only_at_runtime(),
         op(87, "JLOOP", &[BASE, LD], enter_trace).only_at_runtime(),
         op(88, "JMP", &[BASE, JUMP], |i| Jump { target: target(i), close: None })

@@ -50,7 +50,6 @@ pub(crate) fn object<M: Mode>(input: Cursor<'_, M>, tags: StringTags) -> Step<'_
     if tag == object_tag::TABLE {
         return table(rest, tags).map(|(rest, parts)| (rest, Object::Table(parts)));
     }
-    input.rare()?;
     let (rest, bits) = halves(rest, FIELD)?;
     match tag {
         object_tag::INT64 => Ok((rest, Object::Int64(bits))),

@@ -127,7 +127,7 @@ fn fill(
     }
     let (rest, ()) = (index.fill(rest, window, &header, &settings.limits, &log))
         .map_err(|failure| window.error(failure, &settings.limits))?;
-    chunk.anomalies = log.into_inner();
+    chunk.anomalies.take_over(log.into_inner());
     chunk.window.close(window.position(rest));
 
     let count = chunk.index.entries.len() as u32;

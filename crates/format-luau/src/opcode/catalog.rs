@@ -2,7 +2,8 @@
 
 use format_core::Instruction;
 use format_core::opcode::{
-    Access, Domain, Follower, Number, OpInfo, OperandSpec, Partner, Role, Shape, Slot, Wants,
+    Access, Action, Domain, Follower, Number, OpInfo, OperandSpec, Partner, Role, Shape, Slot,
+    Wants,
 };
 use format_core::semantics::BinaryOp::*;
 use format_core::semantics::Condition::{Equal, IsFunction, Less, LessOrEqual};
@@ -73,7 +74,7 @@ pub(super) static EARLY_NEWCLASS: OpInfo = aux(89, "NEWCLASS", CLASS, new_class)
 
 #[rustfmt::skip]
 pub(super) static OPCODES: &[OpInfo] = &[
-    op(0, "NOP", &[], |_| Operation::Nothing),
+    op(0, "NOP", &[], |_| Operation::Nothing).shaped(STORE).acting(Action::Nothing, &[]),
     op(1, "BREAK", &[], |_| Operation::Nothing),
     op(2, "LOADNIL", &[RA], |i| load(i, Nil)).doing(Access::LoadFixed(Slot::NIL)),
     op(3, "LOADB", &[RA, B.literal(), C.jump()], load_boolean).shaped(Shape::Boolean { distance: Number::of(C) }),
@@ -84,15 +85,16 @@ pub(super) static OPCODES: &[OpInfo] = &[
     aux(8, "SETGLOBAL", &[RA, HINT, NAME], |i| set(i, Globals, constant(i, AUX))).doing(Access::SetGlobal),
     op(9, "GETUPVAL", &[RA, B.upvalue()], |i| load(i, Upvalue(i.field(B)))).doing(Access::Load),
     op(10, "SETUPVAL", &[RA, B.upvalue()],
-        |i| Operation::SetUpvalue { upvalue: i.field(B), value: register(i, A) }).shaped(STORE),
-    op(11, "CLOSEUPVALS", &[RA], |i| Operation::Close { first: i.field(A) }).shaped(STORE),
+        |i| Operation::SetUpvalue { upvalue: i.field(B), value: register(i, A) }).shaped(STORE).acting(Action::SetUpvalue, &[Number::of(B)]),
+    op(11, "CLOSEUPVALS", &[RA], |i| Operation::Close { first: i.field(A) }).shaped(STORE).acting(Action::Close, &[]),
     aux(12, "GETIMPORT", &[RA, D.constant(Wants::Import), AUX.literal()],
         |i| Operation::Import { to: i.field(A), constant: index(i, D), path: i.field(AUX) }).shaped(Shape::Import),
     op(13, "GETTABLE", THREE, |i| get(i, register(i, B), register(i, C))).doing(Access::Get),
     op(14, "SETTABLE", THREE, |i| set(i, register(i, B), register(i, C))).doing(Access::Set(1)),
     aux(15, "GETTABLEKS", FIELD, |i| get(i, register(i, B), constant(i, AUX))).doing(Access::Get),
     aux(16, "SETTABLEKS", FIELD, |i| set(i, register(i, B), constant(i, AUX))).doing(Access::Set(1)),
-    op(17, "GETTABLEN", &[RA, RB, C.literal()], |i| get(i, register(i, B), small_key(i))).doing(Access::Other),
+    op(17, "GETTABLEN", &[RA, RB, C.literal()], |i| get(i, register(i, B), small_key(i)))
+        .doing(Access::Other).acting(Action::Item, &[Number::of(B), Number::of(C.biased("", u32::MAX))]),
     op(18, "SETTABLEN", &[RA, RB, C.literal()], |i| set(i, register(i, B), small_key(i))).doing(Access::Set(1)),
     op(19, "NEWCLOSURE", &[RA, D.role(Role::Child)],
         |i| Operation::Closure { to: i.field(A), prototype: Prototype::Child(index(i, D)) }).with_captures(),
@@ -153,11 +155,11 @@ pub(super) static OPCODES: &[OpInfo] = &[
     op(64, "DUPCLOSURE", &[RA, D.constant(Wants::Function)],
         |i| Operation::Closure { to: i.field(A), prototype: Prototype::Constant(index(i, D)) }).with_captures(),
     op(65, "PREPVARARGS", &[A.literal()],
-        |i| Operation::PrepareVarargs { parameters: Some(i.field(A)) }),
+        |i| Operation::PrepareVarargs { parameters: Some(i.field(A)) }).acting(Action::Start, &[]),
     aux(66, "LOADKX", &[RA, AUX.constant(Wants::Any)], |i| load(i, constant(i, AUX))).doing(Access::Load),
     op(67, "JUMPX", &[E.jump()], |i| jump(i, E)).shaped(Shape::Jump),
     op(68, "FASTCALL", &[BUILTIN, TO_CALL], |i| fast_call(i, [Nil; 3])),
-    op(69, "COVERAGE", &[E.literal()], |_| Operation::Nothing),
+    op(69, "COVERAGE", &[E.literal()], |_| Operation::Nothing).shaped(STORE).acting(Action::Nothing, &[]),
     op(70, "CAPTURE", &[A.literal(), B.role(Role::Captured)], capture),
     aux(71, "JUMPIFEQK", COMPARE_K, |i| branch(i, Equal, constant(i, AUX), true)).until(4).shaped(BRANCH),
     aux(72, "JUMPIFNOTEQK", COMPARE_K, |i| branch(i, Equal, constant(i, AUX), false)).until(4).shaped(BRANCH),

@@ -28,7 +28,7 @@ pub(super) fn pass(chunk: &mut Chunk<'_>, limits: &Limits) -> Result<(), Error> 
     let start = after_header(chunk.dialect);
     let input = Cursor::new(window.bytes, start, Exact { log: &log, origin: window.origin });
     let end = tables(input, chunk.dialect, limits, &mut chunk.index);
-    chunk.anomalies = log.into_inner();
+    chunk.anomalies.take_over(log.into_inner());
     let end = end.map_err(|failure| window.error(failure, limits))?;
     // Functions cannot nest deeper than they are many.
     if chunk.index.functions.len() > limits.max_depth() as usize {

@@ -44,7 +44,9 @@ fn recognise(
     let numbered = numbering::choose(chunk, settings.opcode_map);
     let has_known_opcodes = settings.opcode_map.is_none() && !chunk.numbering.is_unknown();
     if has_known_opcodes && is_main_shaped(chunk.main()) || has_other_marks(chunk) {
-        numbered
+        // Returned as it is, a success would be copied whole.
+        numbered?;
+        Ok(())
     } else {
         Err(unrecognized(chunk.offset(), None))
     }

@@ -17,7 +17,9 @@ pub(super) fn choose(chunk: &mut Chunk<'_>, map: Option<&OpcodeMap>) -> Result<(
         (chunk.tables, chunk.numbering) = (&EARLY_CLASSES, numbering);
         return Ok(());
     }
-    if let Some(numbering) = among(chunk.tables, chunk, map)? {
+    if let Some(map) = map {
+        chunk.numbering = Numbering::custom(&chunk.tables.stock, map, chunk.offset())?;
+    } else if let Some(numbering) = among(chunk.tables, chunk) {
         chunk.numbering = numbering;
     }
     Ok(())
@@ -25,33 +27,28 @@ pub(super) fn choose(chunk: &mut Chunk<'_>, map: Option<&OpcodeMap>) -> Result<(
 
 /// Like [`Numbering::detect`], it may give nothing for the stock one.
 #[inline(always)]
-fn among(
-    tables: &'static Tables,
-    chunk: &Chunk<'_>,
-    map: Option<&OpcodeMap>,
-) -> Result<Option<Numbering>, Error> {
-    if let Some(map) = map {
-        return Numbering::custom(&tables.stock, map, chunk.offset()).map(Some);
-    }
+fn among(tables: &'static Tables, chunk: &Chunk<'_>) -> Option<Numbering> {
     let roblox = Some((&tables.roblox, Variant::Roblox));
     let (stock, count, main) =
         (&tables.stock, chunk.index.functions.len() as u32, chunk.index.main);
     let code = |id, table| chunk.checked_function(id).code_under(table);
-    Ok(match Numbering::detect(stock, roblox, count, main, code) {
+    match Numbering::detect(stock, roblox, count, main, code)? {
         // NOP is 0 in both, so a run of them and a dead return would pass stock code off as Roblox's.
-        Some(Numbering::Vendor(..)) if !code(main, stock).fails_at_once() => {
+        Numbering::Vendor(..) if !code(main, stock).fails_at_once() => {
             Some(Numbering::weigh(stock, roblox, count, main, &code))
         }
-        numbering => numbering,
-    })
+        numbering => Some(numbering),
+    }
 }
 
 /// A chunk with a class shape has a NEWCLASS. If the early numbering finds one and knows every
 /// other opcode too, it is the right one: it has no name for the later number.
 #[cold]
 fn early_classes(chunk: &Chunk<'_>, map: Option<&OpcodeMap>) -> Option<Numbering> {
-    let numbering = among(&EARLY_CLASSES, chunk, map).ok()?;
-    let numbering = numbering.unwrap_or(Numbering::Stock(&EARLY_CLASSES.stock));
+    let numbering = match map {
+        Some(map) => Numbering::custom(&EARLY_CLASSES.stock, map, chunk.offset()).ok()?,
+        None => among(&EARLY_CLASSES, chunk).unwrap_or(Numbering::Stock(&EARLY_CLASSES.stock)),
+    };
     let mut makes_class = false;
     for function in chunk.functions() {
         for instruction in function.code_under(numbering.table()).instructions {

@@ -54,7 +54,7 @@ impl Options<'_> {
     /// Reads the chunk at the start of `input`.
     #[inline]
     pub fn parse<'a>(&self, input: &'a [u8]) -> Result<Chunk<'a>, Error> {
-        self.parse_at(input, 0)
+        in_slot(|slot| find_and_read(slot, input, self))
     }
 
     /// Reads the chunk at `offset`. Every offset in the result still counts from `input`'s start.

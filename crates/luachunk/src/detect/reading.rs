@@ -65,9 +65,9 @@ fn unread() -> Error {
 /// Reads the chunk that starts exactly at the options' offset.
 #[inline]
 pub(super) fn read<'a>(slot: &mut Slot<'a>, input: &'a [u8], options: &Options<'_>) {
-    let settings = Settings { any_signature: options.format.is_some(), ..options.settings };
+    let settings = &options.settings;
     let format = options.format.or_else(|| signed_format(&input[settings.start..]));
-    if let Err(error) = dispatch(slot, format, input, &settings, options.version) {
+    if let Err(error) = dispatch(slot, format, input, settings, options.version) {
         *slot = Err(error);
     }
 }
@@ -139,7 +139,7 @@ pub(super) fn is_unmasked(bytes: &[u8]) -> bool {
 pub(super) fn unmask(input: &[u8], options: &Options<'_>) -> Option<Vec<u8>> {
     #[cfg(feature = "lua5x")]
     if options.allows_lua51() {
-        return format_lua5x::unmask(input, &options.settings);
+        return format_lua5x::unmask(input, &Settings { any_signature: false, ..options.settings });
     }
     None
 }

@@ -73,6 +73,15 @@ fn effect_holds(instruction: Instruction) -> bool {
         (Action::Load, LoadNil { first: to, last }) => (to, last, first) == (a, a, Nil),
         (Action::Integer, Move { to, from }) => (to, from) == (a, Source::Integer(number as i32)),
         (Action::Get, Get { to, table, key }) => (to, table, key) == (a, first, second),
+        (Action::Item, Get { to, table, key }) => {
+            (to, table, key) == (a, Source::Register(number), Source::Integer(results as i32))
+        }
+        (Action::SetUpvalue, SetUpvalue { upvalue, .. }) => upvalue == number,
+        (Action::Close, Close { first }) => (first, number) == (a, 0),
+        (Action::Close, Jump { target: own, close }) => (own, close) == (target(), Some(a)),
+        (Action::Nothing, Nothing) | (Action::Start, PrepareVarargs { parameters: Some(_) }) => {
+            true
+        }
         (Action::Method, Method { to, object, key }) => {
             (to, Source::Register(object), key) == (a, first, second)
         }

@@ -106,9 +106,10 @@ impl<'c> Machine<'c> {
     /// The pc after a node, if its row alone says that control runs on there. Most rows do.
     #[inline]
     fn plain_end(&self, Node { pc, reading }: Node) -> Option<u32> {
-        use Action::{Call, Compute, Concat, Get, Import, Integer, Load, Set, SetGlobal};
-        const PLAIN: u32 =
-            Action::set(&[Load, Integer, Get, Import, Set, SetGlobal, Compute, Call, Concat]);
+        use Action::*;
+        const PLAIN: u32 = Action::set(&[
+            Load, Integer, Get, Item, Import, Set, SetGlobal, SetUpvalue, Compute, Call, Concat,
+        ]);
         let word = self.code.word_at(pc).filter(|_| reading == Reading::Own)?;
         let row = self.code.table().get(word as u8);
         let end = pc + 1 + u32::from(row.owns_next_word && row.reads_next_word(word));

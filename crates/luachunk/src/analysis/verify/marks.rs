@@ -30,8 +30,8 @@ pub(super) struct Marks {
 }
 
 impl Marks {
-    pub(super) fn new(order: Option<ByteOrder>) -> Self {
-        Self { slots: Vec::new(), order, is_tangled: false }
+    pub(super) fn new(order: Option<ByteOrder>, chunk_size: usize) -> Self {
+        Self { slots: Vec::with_capacity((chunk_size / 8).min(1024)), order, is_tangled: false }
     }
 
     pub(super) fn load(&mut self, function: Function<'_, '_>) {
@@ -40,7 +40,7 @@ impl Marks {
         let needed = stored.len() + PADDING;
         if slots.capacity() < needed {
             // A new buffer saves copying the old one.
-            *slots = Vec::with_capacity(needed.max(1024).max(2 * slots.capacity()));
+            *slots = Vec::with_capacity(needed.max(2 * slots.capacity()));
         }
         match self.order {
             Some(ByteOrder::Big) => {

@@ -39,16 +39,21 @@ impl Verifier<'_, '_> {
         (self.dialect.lua >= 0x54 || self.dialect.format == Format::Luau) && self.is_vararg
     }
 
-    pub(super) fn first_instruction(&mut self) {
+    /// Says whether it needs no other check.
+    pub(super) fn first_instruction(&mut self) -> bool {
         if self.prepares_varargs()
             && let Some(first) = self.at(0)
         {
-            let holds = !first.info().is_known()
-                || matches!(first.operation(), Operation::PrepareVarargs { .. });
+            let operation = first.operation();
+            let holds =
+                !first.info().is_known() || matches!(operation, Operation::PrepareVarargs { .. });
             let text = "starts a vararg function without preparing it";
             self.require(holds, first.pc(), Rule::Vararg, text);
             self.marks.flag(0, INNER);
+            let own = self.function.parameter_count();
+            return matches!(operation, Operation::PrepareVarargs { parameters: Some(it) } if it == own);
         }
+        false
     }
 
     pub(super) fn prepare_varargs(&mut self, pc: Pc, parameters: Option<u32>) {

@@ -10,8 +10,7 @@ impl Verifier<'_, '_> {
     /// Whether the code is certainly sound. If not, it may leave findings that mean nothing.
     pub(super) fn skim(&mut self) -> bool {
         let before = self.found.len();
-        self.start_pass(false);
-        let (words, mut pc) = (self.marks.words(), 0);
+        let (mut pc, words) = (self.start_pass(false), self.marks.words());
         if words == 0 || self.frame >= UNMARKED {
             return false;
         }

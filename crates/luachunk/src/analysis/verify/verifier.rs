@@ -54,7 +54,10 @@ impl<'c, 'a> Verifier<'c, 'a> {
             names: Names::new(),
             prototypes: Prototypes::default(),
             frame_shift: 0,
-            marks: Marks::new((layout.instruction_size() == 4).then(|| layout.byte_order())),
+            marks: Marks::new(
+                (layout.instruction_size() == 4).then(|| layout.byte_order()),
+                chunk.bytes().len(),
+            ),
             jumps: Vec::new(),
             height: 0,
             is_live: true,
@@ -92,14 +95,15 @@ impl<'c, 'a> Verifier<'c, 'a> {
         }
     }
 
-    pub(super) fn start_pass(&mut self, is_exact: bool) {
+    /// Gives the pc of the first word that is still to be checked.
+    pub(super) fn start_pass(&mut self, is_exact: bool) -> u32 {
         self.marks.load(self.function);
         self.jumps.clear();
         // Lua 5.0 and 5.1 clear the frame, and their compilers count on that.
         let is_cleared = matches!(self.dialect.lua, 0x50 | 0x51);
         self.height = if is_cleared { self.frame } else { self.parameters.min(self.frame) };
         (self.is_live, self.is_exact) = (true, is_exact);
-        self.first_instruction();
+        self.first_instruction().into()
     }
 
     /// The word at `pc`, read as an instruction.

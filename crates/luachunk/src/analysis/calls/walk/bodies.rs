@@ -12,8 +12,10 @@ use super::state::Walk;
 use super::words::Word;
 use crate::analysis::calls::facts::NONE;
 
-const SETS_A: u32 = Action::set(&[Load, Get, Integer, Compute, Import, Method]);
-const SETS_NONE: u32 = Action::set(&[Set, SetGlobal, List, Test, Branch, Jump, Return, Call]);
+const SETS_A: u32 = Action::set(&[Load, Get, Item, Integer, Compute, Import, Method]);
+const SETS_NONE: u32 = Action::set(&[
+    Set, SetGlobal, SetUpvalue, List, Test, Branch, Jump, Close, Return, Nothing, Call,
+]);
 
 impl Walk<'_, '_> {
     #[inline]

@@ -18,6 +18,7 @@ impl Walk<'_, '_> {
             Operation::Move { to, from } | Operation::MoveAndJump { to, from, .. } => {
                 self.set(to, self.value(from), place);
             }
+            Operation::LoadNil { first, last } if self.frame.try_fill(first, last, Value::NIL) => {}
             Operation::LoadNil { first, last } => {
                 (first..=last.min(SLOTS as u32)).for_each(|it| self.set(it, Value::NIL, place));
             }

@@ -95,8 +95,8 @@ impl Frame {
             registers: 0,
             blocks: 0,
             has_slack: false,
-            variables: Vec::with_capacity(64),
-            is_assigned: Vec::with_capacity(32),
+            variables: Vec::new(),
+            is_assigned: Vec::new(),
         }
     }
 
@@ -125,9 +125,7 @@ impl Frame {
             self.set_environment(Value::ENVIRONMENT);
         }
         self.variables.clear();
-        // Variable 0 is that of a register outside the frame.
         self.is_assigned.clear();
-        self.is_assigned.push(true);
     }
 
     pub(super) fn registers(&self) -> u32 {
@@ -215,6 +213,14 @@ impl Frame {
         false
     }
 
+    /// The same for a run of registers. It also fails below one that has been shared.
+    pub(super) fn try_fill(&mut self, first: u32, last: u32, value: Value) -> bool {
+        let run = self.slots[REGISTERS..][..self.registers].get_mut(first as usize..=last as usize);
+        run.filter(|_| first as usize >= self.variables.len())
+            .map(|run| run.fill(value.0))
+            .is_some()
+    }
+
     /// Assigns a register of the frame, and with it any variable that closures share.
     pub(super) fn lose(&mut self, register: u32) {
         let slot = &mut self.slots[REGISTERS + register as usize];
@@ -254,6 +260,12 @@ impl Frame {
         if register >= self.registers {
             return 0;
         }
+        if self.is_assigned.is_empty() {
+            self.variables.reserve(64);
+            self.is_assigned.reserve(32);
+            // Variable 0 is that of a register outside the frame.
+            self.is_assigned.push(true);
+        }
         if register >= self.variables.len() {
             self.variables.resize(register + 1, 0);
         }
@@ -273,7 +285,7 @@ impl Frame {
     }
 
     pub(super) fn is_assigned(&self, variable: u32) -> bool {
-        self.is_assigned[variable as usize]
+        self.is_assigned.get(variable as usize).is_none_or(|&is| is)
     }
 
     /// The registers that this pass may have shared.

@@ -148,9 +148,19 @@ impl<'c, 'a> Walk<'c, 'a> {
         }
     }
 
-    /// Most formats store a line as a step from the one before, so all are decoded in one loop.
+    #[inline(never)]
     fn add_lines(&mut self, first_site: usize) {
-        let (sites, lines) = (&mut self.facts.sites[first_site..], self.function.lines());
+        let sites = &mut self.facts.sites[first_site..];
+        #[cfg(feature = "luajit")]
+        #[allow(irrefutable_let_patterns)]
+        if let Function::LuaJit(function) = self.function {
+            let lines = function.lines();
+            return sites
+                .iter_mut()
+                .for_each(|site| site.line = lines.clone().nth(site.pc.index()));
+        }
+        // Most formats store a line as a step from the one before, so all are decoded in one loop.
+        let lines = self.function.lines();
         let count = lines.len();
         if count == 0 {
             return;
@@ -158,10 +168,15 @@ impl<'c, 'a> Walk<'c, 'a> {
         if self.lines.len() < count {
             self.lines.resize(count.next_power_of_two().max(256), 0);
         }
-        let mut places = self.lines[..count].iter_mut();
-        lines.for_each(|line| places.next().into_iter().for_each(|place| *place = line));
+        // A mask costs less than a check of the index.
+        let mask = self.lines.len() - 1;
+        let decoded = &mut self.lines[..=mask];
+        lines.fold(0, |pc, line| {
+            decoded[pc & mask] = line;
+            pc + 1
+        });
         for site in sites {
-            site.line = self.lines[..count].get(site.pc.index()).copied();
+            site.line = decoded[..count].get(site.pc.index()).copied();
         }
     }
 }

@@ -59,13 +59,6 @@ pub(super) struct Paths {
 }
 
 impl Paths {
-    /// With room for most functions, since growing costs as much as walking a small one.
-    pub(super) fn new() -> Self {
-        let (waiting, copies, free) =
-            (Vec::with_capacity(16), Vec::with_capacity(32), Vec::with_capacity(16));
-        Self { waiting, copies, free, ..Self::default() }
-    }
-
     pub(super) fn start_pass(&mut self) {
         self.waiting.clear();
         self.used = 0;
@@ -213,6 +206,11 @@ impl Paths {
     }
 
     fn add_room(&mut self, blocks: usize) -> u32 {
+        // Room for most functions, since growing costs as much as walking a small one.
+        if self.copies.is_empty() {
+            (self.copies, self.free) = (Vec::with_capacity(32), Vec::with_capacity(16));
+            self.waiting = Vec::with_capacity(16);
+        }
         let start = self.used;
         self.used += blocks;
         if self.copies.len() < self.used {

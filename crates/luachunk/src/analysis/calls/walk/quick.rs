@@ -86,6 +86,21 @@ impl Walk<'_, '_> {
                     self.jump(pc, (pc + 1).wrapping_add(number(0)), Test::NONE);
                     self.paths.stop();
                 }
+                Action::Close if is_plain => {
+                    self.frame.close(a);
+                    if number(0) != 0 {
+                        self.jump(pc, (pc + 1).wrapping_add(number(0)), Test::NONE);
+                        self.paths.stop();
+                    }
+                }
+                Action::Item => {
+                    let (table, key) =
+                        (Source::Register(number(0)), Source::Integer(number(1) as i32));
+                    self.apply(&Operation::Get { to: a, table, key }, At { pc, place: pc });
+                }
+                Action::SetUpvalue if is_plain && number(0) != self.tracked_upvalue => {}
+                Action::Nothing => {}
+                Action::Start if pc == 0 => {}
                 Action::Return => {
                     if !is_plain {
                         self.note_read(self.frame.get(a), pc);
@@ -167,7 +182,10 @@ impl Walk<'_, '_> {
         let instruction = self.code.at(pc)?;
         let operation = &instruction.operation();
         let (row, mut end, at) = (instruction.info(), instruction.end(), At { pc, place: pc });
-        if end - pc != u32::from(row.effect.words) {
+        let has_data = end - pc > u32::from(row.effect.words);
+        if end - pc < u32::from(row.effect.words)
+            || has_data && !self.is_passed_over(instruction.aux()?)
+        {
             return None;
         }
         match row.follower {
@@ -199,7 +217,7 @@ impl Walk<'_, '_> {
                 let captures = words.get(end as usize..(end + count) as usize)?;
                 captures
                     .iter()
-                    .all(|&word| self.is_capture(u32::from_le_bytes(word)))
+                    .all(|&word| self.is_passed_over(u32::from_le_bytes(word)))
                     .then_some(())?;
                 self.closure(instruction, to, child, at);
                 return Some(end + count);
@@ -229,8 +247,8 @@ impl Walk<'_, '_> {
         Some(end)
     }
 
-    /// Whether the survey, which does not know captures from instructions, has passed it over.
-    fn is_capture(&self, word: u32) -> bool {
+    /// Whether the survey, which takes captures and data for instructions, has passed it over.
+    fn is_passed_over(&self, word: u32) -> bool {
         let effect = &self.row(word).effect;
         effect.words == 1 && !effect.needs_survey(word)
     }

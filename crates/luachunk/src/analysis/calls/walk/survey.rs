@@ -1,11 +1,10 @@
 //! What the walk must know in advance: where loops start, and which upvalues a function can assign,
 //! itself or through the closures that it makes.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use format_core::opcode::{Action, Effect};
+use format_core::opcode::{Action, Effect, OpcodeTable};
 use format_core::semantics::{Flow, Operation};
 
 use super::frame::{ByteSet, SLOTS};
@@ -23,7 +22,7 @@ pub(super) struct Survey<'c, 'a> {
     prototypes: Prototypes<'c, 'a>,
     /// By function. It is empty while no function assigns any.
     assigned: Vec<Assigned>,
-    /// The target and the pc of each jump back, and each function's part of them.
+    /// The target and the pc of each jump back, and each function's part of them if there are any.
     jumps: Vec<[u32; 2]>,
     parts: Vec<Range<u32>>,
 }
@@ -31,16 +30,17 @@ pub(super) struct Survey<'c, 'a> {
 impl<'c, 'a> Survey<'c, 'a> {
     /// Unless it is `exact`, it reads each function straight through. That is right for those which
     /// the quick walk gets through, and the others must be [confirmed](Self::confirms).
+    #[inline(never)]
     pub(super) fn new(chunk: &'c Chunk<'a>, exact: bool, words: &mut Words<'c, 'a>) -> Self {
-        let (prototypes, parts) = (Prototypes::default(), vec![0..0; chunk.functions().len()]);
-        let mut survey = Self { chunk, prototypes, assigned: Vec::new(), jumps: Vec::new(), parts };
+        let (prototypes, assigned, jumps, parts) = Default::default();
+        let mut survey = Self { chunk, prototypes, assigned, jumps, parts };
         for function in outermost_first(chunk).rev() {
             let assigned = match exact {
                 true => survey.exactly(function, &function.program()),
                 false => survey.quickly(function, words),
             };
             if assigned != Assigned::default() {
-                survey.assigned.resize(survey.parts.len(), Assigned::default());
+                survey.assigned.resize(chunk.functions().len(), Assigned::default());
                 survey.assigned[function.id().index()] = assigned;
             }
         }
@@ -48,13 +48,13 @@ impl<'c, 'a> Survey<'c, 'a> {
     }
 
     pub(super) fn jumps_back(&self, function: FunctionId) -> &[[u32; 2]] {
-        let part = &self.parts[function.index()];
+        let part = self.parts.get(function.index()).unwrap_or(&(0..0));
         &self.jumps[part.start as usize..part.end as usize]
     }
 
     /// Drops the jumps back at these pcs, which rise.
     pub(super) fn drop_jumps(&mut self, function: FunctionId, pcs: &[u32]) {
-        let part = &mut self.parts[function.index()];
+        let Some(part) = self.parts.get_mut(function.index()) else { return };
         let mut end = part.start;
         for index in part.clone() {
             self.jumps[end as usize] = self.jumps[index as usize];
@@ -86,7 +86,8 @@ impl<'c, 'a> Survey<'c, 'a> {
             let at = pc as u32;
             match effect.action {
                 Action::Closure if self.assigned.is_empty() => {}
-                Action::Jump | Action::Branch => {
+                Action::SetUpvalue => assigned[0].insert(effect.numbers[0].value(word)),
+                Action::Jump | Action::Branch | Action::Close => {
                     let target = (at + 1).wrapping_add(effect.numbers[0].value(word));
                     self.jumps.extend((target <= at).then_some([target, at]));
                 }
@@ -94,7 +95,10 @@ impl<'c, 'a> Survey<'c, 'a> {
             }
             pc += usize::from(effect.words);
         }
-        self.parts[function.id().index()] = first as u32..self.jumps.len() as u32;
+        if self.jumps.len() > first {
+            self.parts.resize(self.chunk.functions().len(), 0..0);
+            self.parts[function.id().index()] = first as u32..self.jumps.len() as u32;
+        }
         assigned
     }
 
@@ -107,11 +111,12 @@ impl<'c, 'a> Survey<'c, 'a> {
         assigned: &mut Assigned,
     ) {
         let Some(instruction) = code.at(pc) else { return };
-        match instruction.operation().flow() {
+        let operation = &instruction.operation();
+        match operation.flow() {
             Flow::Jump(target) | Flow::Branch(target) if target as u32 <= pc => {
                 self.jumps.push([target as u32, pc]);
             }
-            _ => self.note(function, code, instruction, assigned),
+            _ => self.note(function, code, instruction, operation, assigned),
         }
     }
 
@@ -119,7 +124,8 @@ impl<'c, 'a> Survey<'c, 'a> {
         let (mut assigned, code) = (Assigned::default(), function.instructions());
         self.prototypes.clear();
         for step in program.steps().iter().filter(|step| step.is_live) {
-            self.note(function, &code, program.instruction(step), &mut assigned);
+            let instruction = program.instruction(step);
+            self.note(function, &code, instruction, &instruction.operation(), &mut assigned);
         }
         assigned
     }
@@ -130,9 +136,10 @@ impl<'c, 'a> Survey<'c, 'a> {
         function: Function<'c, 'a>,
         code: &Instructions<'c>,
         instruction: Instruction,
+        operation: &Operation,
         [own, below]: &mut Assigned,
     ) {
-        match instruction.operation() {
+        match *operation {
             Operation::SetUpvalue { upvalue, .. } => own.insert(upvalue),
             Operation::Closure { prototype, .. } if !self.assigned.is_empty() => {
                 let Some(id) = self.prototypes.id(function, prototype) else { return };
@@ -159,15 +166,22 @@ fn next_to_survey(
 ) -> Option<(&'static Effect, u32)> {
     let read = |word: &Word| (&layout.opcodes.get(word[0]).effect, u32::from_le_bytes(*word));
     loop {
-        let rest = words.get(*pc..)?;
-        let passed = rest.iter().map(read).position(|(it, word)| it.needs_survey(word))?;
-        // Looking at every word does not wait for the length of the one before. After an odd number
-        // of words that would each want an AUX word, this is one.
-        let wanting = rest[..passed].iter().rev().take_while(|word| read(word).0.words == 2);
-        let is_aux = layout.format == Format::Luau && wanting.count() % 2 == 1;
-        *pc += passed + usize::from(is_aux);
-        if !is_aux {
-            return Some(read(&rest[passed]));
+        let start = *pc;
+        while let (effect, word) = read(words.get(*pc)?)
+            && !effect.needs_survey(word)
+        {
+            *pc += 1;
         }
+        if layout.format != Format::Luau || !is_aux(&words[start..*pc], layout.opcodes) {
+            return Some(read(&words[*pc]));
+        }
+        *pc += 1;
     }
+}
+
+/// Whether the word after `code` is an AUX word. So it is after an odd number of words that would
+/// each want one. Asking afterwards spares each word the wait for the length of the one before.
+#[inline(never)]
+fn is_aux(code: &[Word], opcodes: &OpcodeTable) -> bool {
+    code.iter().rev().take_while(|word| opcodes.get(word[0]).effect.words == 2).count() % 2 == 1
 }
