@@ -96,12 +96,6 @@ impl<'c> Instructions<'c> {
         self.at_as(pc, self.table.get(self.word_at(pc)? as u8))
     }
 
-    /// The code from `pc` on.
-    #[inline]
-    pub fn starting_at(&self, pc: u32) -> Self {
-        Self { pc: pc as usize, resume: pc, block: Block::default(), ..*self }
-    }
-
     /// The same code, which the caller knows to be of little-endian words of four bytes.
     #[inline(always)]
     pub fn as_plain(&self) -> Self {

@@ -1,6 +1,7 @@
 //! From a model to bytes, in the order of `BytecodeBuilder::finalize` and `writeFunction`.
 
 use alloc::vec::Vec;
+use core::mem::ManuallyDrop;
 
 use format_core::write::{Renumbering, WriteError, put_leb128};
 use format_core::{ByteOrder, FunctionId, write_error};
@@ -35,8 +36,9 @@ impl Model<'_> {
 
 /// Nothing is added to `out` until nothing can fail.
 fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
-    let Encoder { dialect, strings, order, out: bodies, ends, userdata_types, .. } =
-        Encoder::run(model)?;
+    let encoder = &mut Encoder::new(model, Order::of(model)?);
+    encoder.run(model)?;
+    let Encoder { dialect, strings, order, out: bodies, ends, userdata_types, .. } = encoder;
     let table_size: usize = strings.table.iter().map(|text| 2 + text.len()).sum();
     out.reserve(16 + table_size + userdata_types.len() + bodies.len() + 2 * ends.len());
 
@@ -44,7 +46,7 @@ fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
     out.extend(dialect.version.has_types().then_some(dialect.types_version));
     put_count(out, strings.table.len());
     strings.table.iter().for_each(|text| put_sized(out, text));
-    out.extend_from_slice(&userdata_types);
+    out.extend_from_slice(userdata_types);
     put_count(out, ends.len());
     if dialect.version.has_sizes() {
         ends.iter().fold(0, |start, &end| {
@@ -52,7 +54,7 @@ fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
             end
         });
     } else {
-        out.extend_from_slice(&bodies);
+        out.extend_from_slice(bodies);
     }
     put_varint(out, order.place(model.main()));
     Ok(())
@@ -60,7 +62,8 @@ fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
 
 /// How many strings the encoded chunk would have.
 pub(super) fn string_count(model: &Model<'_>) -> Result<usize, WriteError> {
-    Ok(Encoder::run(model)?.strings.table.len())
+    let encoder = &mut Encoder::new(model, Order::of(model)?);
+    encoder.run(model).map(|()| encoder.strings.table.len())
 }
 
 /// Encodes all that follows the string table, which is known only afterwards.
@@ -78,39 +81,43 @@ struct Encoder<'m> {
 }
 
 impl<'m> Encoder<'m> {
-    fn run(model: &'m Model<'m>) -> Result<Self, WriteError> {
-        let mut this = Self {
+    #[inline]
+    fn new(model: &'m Model<'m>, order: Order) -> Self {
+        Self {
             dialect: model.dialect,
             is_stripped: model.is_stripped,
             renumbering: model.renumbers.then(|| Renumbering::new(model.table, model.stock)),
-            order: Order::of(model)?,
+            order,
             strings: Strings::new(model.chunk, !model.drops_strings),
             out: Vec::with_capacity(model.chunk.map_or(0, |chunk| chunk.bytes().len())),
             ends: Vec::with_capacity(model.function_count()),
             userdata_types: Vec::new(),
-        };
+        }
+    }
+
+    fn run(&mut self, model: &'m Model<'m>) -> Result<(), WriteError> {
         for place in 0..model.function_count() as u32 {
-            let id = this.order.id_at(place);
+            let id = self.order.id_at(place);
             let result = match model.held(id)? {
-                Held::Stored(view) => this.stored(view),
-                Held::Changed(function) => this.changed(function),
+                Held::Stored(view) => self.stored(view),
+                Held::Changed(function) => self.changed(function),
             };
             result.map_err(|error| error.in_function(id))?;
-            this.ends.push(this.out.len());
+            self.ends.push(self.out.len());
         }
-        if this.dialect.has_userdata_types() {
+        if self.dialect.has_userdata_types() {
             for (index, name) in &model.userdata_types {
-                this.userdata_types.push(index + 1);
-                put_varint(&mut this.userdata_types, this.strings.optional(name.as_deref()));
+                self.userdata_types.push(index + 1);
+                put_varint(&mut self.userdata_types, self.strings.optional(name.as_deref()));
             }
-            this.userdata_types.push(0);
+            self.userdata_types.push(0);
         } else if !model.userdata_types.is_empty() {
             return Err(write_error!(Unsupported, "userdata types need types version 3"));
         }
         for text in &model.added_strings {
-            this.strings.text(text);
+            self.strings.text(text);
         }
-        Ok(this)
+        Ok(())
     }
 
     /// A function straight from its views, with nothing kept in between.
@@ -156,7 +163,9 @@ impl<'m> Encoder<'m> {
             crate::Constant::Table(shape) => {
                 put_table(&mut self.out, shape.has_values(), shape.entries());
             }
-            other => self.non_string(&other.into())?,
+            crate::Constant::Class(_) => self.non_string(&constant.into())?,
+            // The rest own nothing, and the call to find that out costs as much as writing them.
+            other => self.non_string(&ManuallyDrop::new(other.into()))?,
         }
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! What a function's operands can name: its registers, upvalues and constants, in one table.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 use format_core::opcode::{Domain, Entry, Wants};
@@ -44,7 +43,7 @@ pub(super) struct Names<'a> {
     /// The upvalue count of each child, where captures follow the closure instruction.
     pub(super) child_upvalues: Vec<u32>,
     /// For each constant of Luau, the text of a string. Here and in `extras`, the rest is stale.
-    texts: Vec<&'a [u8]>,
+    texts: Vec<Option<&'a [u8]>>,
     #[cfg(feature = "luau")]
     pub(super) slots: Vec<format_luau::FeedbackSlot>,
 }
@@ -74,7 +73,10 @@ impl<'a> Names<'a> {
 
     /// A string constant of Luau.
     pub(super) fn text(&self, index: u32) -> &'a [u8] {
-        if self.is(index, Wants::String) { self.texts[index as usize] } else { &[] }
+        self.is(index, Wants::String)
+            .then(|| self.texts[index as usize])
+            .flatten()
+            .unwrap_or_default()
     }
 
     fn set_children(&mut self, count: usize) {
@@ -178,7 +180,8 @@ impl<'c, 'a> Verifier<'c, 'a> {
         names.entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::Any));
         if names.texts.len() < count {
             let room = count.max(2 * names.texts.len()).max(60);
-            (names.texts, names.extras) = (vec![&[][..]; room], vec![0; room]);
+            names.texts.resize(room, None);
+            names.extras.resize(room, 0);
         }
         let entries = &mut names.entries[Entry::FIRST_CONSTANT..][..count];
         let (texts, extras) = (&mut names.texts[..count], &mut names.extras[..count]);
@@ -191,7 +194,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
             };
             entries[index] = match constant {
                 Constant::String(text) => {
-                    texts[index] = text.as_bytes();
+                    texts[index] = Some(text.as_bytes());
                     only(Wants::String)
                 }
                 Constant::Float(_) => only(Wants::Number),

@@ -22,20 +22,21 @@ impl<'a> Chunk<'a> {
 
     /// Each anomaly, and then every way in which the code is unsound, by function and then pc. Each
     /// function is checked when the iterator reaches it.
+    #[inline]
     pub fn findings(&self) -> Findings<'_, 'a> {
-        let mut verifier = Verifier::new(self);
         let is_known = self.variant() != Variant::UnknownOpcodes;
-        match is_known {
-            true => verifier.closure_upvalues(self),
-            false => verifier.report(None, Fault::UnknownOpcodes),
-        }
-        Findings {
+        let mut findings = Findings {
             chunk: self,
             anomalies: self.anomalies().iter(),
-            verifier,
+            verifier: Verifier::new(self),
             functions: is_known.then(|| self.functions()),
             is_reachable: Vec::new(),
+        };
+        match is_known {
+            true => findings.verifier.closure_upvalues(self),
+            false => findings.verifier.report(None, Fault::UnknownOpcodes),
         }
+        findings
     }
 }
 

@@ -198,13 +198,15 @@ impl Paths {
             || self.loops.is_shared(register, place)
     }
 
-    #[inline]
+    #[inline(always)]
     fn keep(&mut self, blocks: &[Block]) -> u32 {
         let start = self.free.pop().unwrap_or_else(|| self.add_room(blocks.len()));
         copy(&mut self.copies[start as usize..][..blocks.len()], blocks);
         start
     }
 
+    #[cold]
+    #[inline(never)]
     fn add_room(&mut self, blocks: usize) -> u32 {
         // Room for most functions, since growing costs as much as walking a small one.
         if self.copies.is_empty() {

@@ -3,6 +3,8 @@
 //! It gives up on anything that only the machine's own reading explains, and on dead code that
 //! could matter.
 
+use core::iter::successors;
+
 use format_core::opcode::{Action, Follower, OpInfo};
 use format_core::semantics::{Count, Flow, Operation, Source, Span};
 
@@ -206,10 +208,12 @@ impl Walk<'_, '_> {
                     .then_some(())?;
             }
             Operation::FastCall { call, .. } => {
-                let setup = self.code.starting_at(end).map(|it| (it.pc().get(), it.operation()));
+                let setup = successors(self.code.at(end), |it| self.code.at(it.end()));
+                let setup = setup.map(|it| (it.pc().get(), it.operation()));
                 let is_one_word = self.row(word_at(words, call as u32)?).effect.words == 1;
+                (is_one_word && only_sets_up(call as u32, setup)).then_some(())?;
                 self.fast_call(operation, pc);
-                return (is_one_word && only_sets_up(call as u32, setup)).then_some(end);
+                return Some(end);
             }
             Operation::Closure { to, prototype } => {
                 let child = self.prototype(prototype)?;

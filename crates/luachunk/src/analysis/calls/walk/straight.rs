@@ -25,8 +25,7 @@ impl Walk<'_, '_> {
         words: &[Word],
         opcodes: &OpcodeTable,
     ) -> Option<(&'static OpInfo, u64)> {
-        let last = words.len().checked_sub(2)?;
-        let stop = (last + 1).min(self.paths.next_stop as usize);
+        let stop = words.len().checked_sub(1)?.min(self.paths.next_stop as usize);
         let (plain_from, a_shift) = (self.frame.plain_from(), self.a_shift);
         let (slots, registers) = self.frame.cells();
         let all_registers = &slots[REGISTERS as usize..CONSTANTS as usize];
@@ -39,7 +38,7 @@ impl Walk<'_, '_> {
             Value(slot.map_or(0, Cell::get) & !SHARED)
         };
         let fetch = |pc: usize| {
-            let bits = pair_at(words, pc.min(last)).unwrap_or(0);
+            let bits = pair_at(words, pc).unwrap_or(0);
             let row = opcodes.get(bits as u8);
             (bits, row, row.effect.action_for(bits as u32))
         };
