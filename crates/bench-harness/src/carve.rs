@@ -6,7 +6,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
-use crate::command::{self, Comparisons, Line};
+use crate::command::Line;
+use crate::comparison::{self, Comparisons};
 use crate::scaling::shapes::STATEMENTS;
 use conformance::corpus::{Cached, small};
 use conformance::form::Form;
@@ -25,7 +26,7 @@ const PLANTED_FORMS: [&str; 8] =
 type Image = (Vec<u8>, Vec<[u64; 2]>);
 
 /// Checks that exactly the planted chunks are found, then prints the comparison.
-pub fn run(options: &command::Options) -> Result<()> {
+pub fn run(options: &comparison::Options) -> Result<()> {
     type Make = fn(usize) -> Result<Image>;
     let images: [(&str, usize, Make, &str); 9] = [
         ("noise, decoys and chunks", IMAGE_MIB, planted, "carve --json"),
@@ -38,19 +39,19 @@ pub fn run(options: &command::Options) -> Result<()> {
         ("false Luau starts", 8, false_starts, "carve --json --luau"),
         ("false Luau starts", 80, false_starts, "carve --json --luau"),
     ];
-    let luachunk = options.luachunk()?;
-    let mut table = Comparisons::default();
+    let mut table = Comparisons::new(options)?;
+    let luachunk = table.luachunk();
     for (name, mib, make, command) in images {
         let carve = luachunk.with(command.split(' '));
         let (bytes, expected) = make(mib * MIB)?;
         let path: PathBuf = files::cache().join(format!("bench/image-{}", std::process::id()));
         files::write(&path, bytes)?;
         let (ours, cat) = (carve.with([&path]).capped(), Line::new("cat").with([&path]).capped());
-        let costs =
-            check(&ours, &expected).and_then(|()| command::measure([&ours, &cat], options.runs));
+        let (input, label) = (format!("{mib} MiB of {name}"), format!("`{command}`"));
+        let added = check(&ours, &expected)
+            .and_then(|()| table.add([&input, &label, "`cat`"], [&ours, &cat]));
         std::fs::remove_file(path)?;
-        let input = format!("{mib} MiB of {name}");
-        table.add([&input, &format!("`{command}`"), "`cat`"], costs.context(input.clone())?);
+        added.context(input)?;
     }
     table.print();
     Ok(())

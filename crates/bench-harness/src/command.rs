@@ -8,7 +8,6 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::table;
 use conformance::{files, process};
 
 /// The options of every benchmark of the `luachunk` command.
@@ -55,6 +54,13 @@ impl Line {
     /// This line with at most 512 MiB of data and 20 seconds of processor time.
     pub(crate) fn capped(&self) -> Self {
         self.under(&Self::new("prlimit").with(["--data=536870912", "--cpu=20", "--core=0"]))
+    }
+
+    /// This line with another program in place of `program`, which has no arguments.
+    pub(crate) fn replacing(&self, program: &Self, other: &OsStr) -> Self {
+        let replace =
+            |word: &OsString| if *word == program.0[0] { other.into() } else { word.clone() };
+        Self(self.0.iter().map(replace).collect())
     }
 
     fn under(&self, wrapper: &Self) -> Self {
@@ -117,25 +123,4 @@ pub(crate) fn measure<const N: usize>(lines: [&Line; N], runs: u32) -> Result<[C
         }
     }
     Ok(costs)
-}
-
-/// A table of luachunk's commands, each against another program on the same input.
-#[derive(Default)]
-pub(crate) struct Comparisons(Vec<Vec<String>>);
-
-impl Comparisons {
-    pub(crate) fn add(&mut self, labels: [&str; 3], [ours, theirs]: [Cost; 2]) {
-        let figures = [
-            format!("{:.1}", ours.seconds * 1e3),
-            format!("{:.1}", theirs.seconds * 1e3),
-            format!("{:.2}×", ours.seconds / theirs.seconds),
-            format!("{:.1}", ours.peak_mib),
-        ];
-        self.0.push(labels.map(String::from).into_iter().chain(figures).collect());
-    }
-
-    pub(crate) fn print(&self) {
-        let headings = ["Input", "Command", "Against", "ms", "Its ms", "Time ratio", "Peak MiB"];
-        print!("{}", table::markdown(&headings, 3, &self.0));
-    }
 }

@@ -4,6 +4,7 @@ mod build;
 pub mod carve;
 mod chart;
 pub mod command;
+pub mod comparison;
 mod contender;
 mod heat;
 mod input;

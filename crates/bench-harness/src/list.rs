@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::command::{self, Comparisons, Line};
+use crate::command::Line;
+use crate::comparison::{self, Comparisons};
 use conformance::checks::compare;
 use conformance::corpus::Cached;
 use conformance::files;
@@ -12,9 +13,9 @@ use conformance::form::Form;
 use conformance::listing::mask_addresses;
 
 /// Checks that the listings are the same, then prints the comparison.
-pub fn run(options: &command::Options) -> Result<()> {
-    let list = options.luachunk()?.with(["list"]);
-    let mut table = Comparisons::default();
+pub fn run(options: &comparison::Options) -> Result<()> {
+    let mut table = Comparisons::new(options)?;
+    let list = table.luachunk().with(["list"]);
     for minor in 1..=4 {
         let chunk = large_chunk(&Form::named(&format!("lua5{minor}"))?)?;
         let input = format!("Lua 5.{minor}, {:.1} MB", chunk.metadata()?.len() as f64 / 1e6);
@@ -29,8 +30,7 @@ pub fn run(options: &command::Options) -> Result<()> {
                 &mask_addresses(&theirs.output()?),
             )
             .with_context(|| format!("{} of {}", labels[0], chunk.display()))?;
-            let costs = command::measure([&ours, &theirs], options.runs)?;
-            table.add([&input, labels[0], labels[1]], costs);
+            table.add([&input, labels[0], labels[1]], [&ours, &theirs])?;
         }
     }
     table.print();

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use bench_harness::{carve, command, library, list, report, scaling, scan};
+use bench_harness::{carve, comparison, library, list, report, scaling, scan};
 use clap::Parser;
 
 /// Times luachunk beside other readers and commands.
@@ -17,9 +17,9 @@ enum Command {
     /// Time each batch command over 20,000 files against `cat`.
     BenchScan(scan::Options),
     /// Time `list` on a large chunk against `luac -l`.
-    BenchList(command::Options),
+    BenchList(comparison::Options),
     /// Time `carve` on large images against `cat`.
-    BenchCarve(command::Options),
+    BenchCarve(comparison::Options),
     /// Run every command on awkward chunks of two sizes, under caps on memory and time.
     Scaling(scaling::Options),
 }

@@ -7,7 +7,8 @@ use conformance::corpus::Cached;
 use conformance::files;
 use conformance::form::Form;
 
-use crate::command::{self, Comparisons, Line};
+use crate::command::Line;
+use crate::comparison::{self, Comparisons};
 use crate::input::{self, DIALECTS};
 use crate::table::grouped;
 
@@ -38,7 +39,7 @@ const EXECUTE: &str = r#""name":"os.execute""#;
 #[group(id = "scan")]
 pub struct Options {
     #[command(flatten)]
-    common: command::Options,
+    common: comparison::Options,
     /// Time only these commands. `flows` reads all files as one program, which takes minutes, so it
     /// is timed only when it is named.
     #[arg(long, value_delimiter = ',', value_name = "NAME")]
@@ -47,13 +48,13 @@ pub struct Options {
 
 /// Checks each command's answer, then prints the comparison.
 pub fn run(options: &Options) -> Result<()> {
-    let luachunk = options.common.luachunk()?;
     let is_wanted = |line: &str| {
         options.command.is_empty() && line != "flows"
             || options.command.iter().any(|name| line.split(' ').next() == Some(name))
     };
     ensure!(COMMANDS.iter().any(|(line, _)| is_wanted(line)), "no such command is timed");
-    let mut table = Comparisons::default();
+    let mut table = Comparisons::new(&options.common)?;
+    let luachunk = table.luachunk();
     for (stripped, commands) in [(false, &COMMANDS[..2]), (true, &COMMANDS[..])] {
         let folder = Folder::new(stripped)?;
         let kind = if stripped { "stripped files" } else { "files" };
@@ -65,8 +66,10 @@ pub fn run(options: &Options) -> Result<()> {
             let output = String::from_utf8(ours.output()?)?;
             check(&folder, &output.lines().collect::<Vec<_>>())
                 .with_context(|| format!("`{line}`"))?;
-            let costs = command::measure([&ours, &cat], options.common.runs)?;
-            table.add([&input, &format!("`{line} --json`"), "`find -exec cat {} +`"], costs);
+            table.add(
+                [&input, &format!("`{line} --json`"), "`find -exec cat {} +`"],
+                [&ours, &cat],
+            )?;
         }
     }
     table.print();

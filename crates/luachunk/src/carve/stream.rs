@@ -57,7 +57,7 @@ impl<'c> Carved<'c> {
 impl Carver<'_> {
     /// Gives `found` each chunk in `stream`, in order, and returns the stream's length.
     ///
-    /// It holds a few blocks at a time, and at worst, or when it searches for Luau, one and a half
+    /// It holds one or two MiB at a time, and at worst, or when it searches for Luau, one and a half
     /// times the size limit. It stops at the first error of `stream` or `found`.
     pub fn carve_stream(
         &self,
