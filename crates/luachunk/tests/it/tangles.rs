@@ -40,6 +40,19 @@ fn a_name_survives_thousands_of_tiny_blocks() {
     assert_eq!(calls(&bytes), ["f()"]);
 }
 
+#[test]
+fn jumps_wait_in_a_frame_of_any_size() {
+    let code = "TEST 0 0; JMP 0 3; TEST 0 0; JMP 0 1; SETTABUP 0 256 257; RETURN 0 1";
+    let mut bytes = Proto::new(code, &["f", "g"]).lua53();
+    // The count of the code lies between.
+    let frame = luachunk::parse(&bytes).unwrap().main().code_offset() - 5;
+    for size in 0..=255 {
+        bytes[frame] = size;
+        assert_eq!(luachunk::parse(&bytes).unwrap().main().frame_size(), size.into());
+        analyse(&bytes);
+    }
+}
+
 /// Loops `depth` deep around `body`, which is two words long, followed by `last`.
 fn nest(depth: usize, last: &str) -> Vec<u8> {
     let extra = last.matches(';').count();

@@ -209,9 +209,10 @@ impl Paths {
     #[inline(never)]
     fn add_room(&mut self, blocks: usize) -> u32 {
         // Room for most functions, since growing costs as much as walking a small one.
-        if self.copies.is_empty() {
-            (self.copies, self.free) = (Vec::with_capacity(32), Vec::with_capacity(16));
-            self.waiting = Vec::with_capacity(16);
+        if self.copies.capacity() == 0 {
+            self.copies.reserve_exact(32);
+            self.free.reserve_exact(16);
+            self.waiting.reserve_exact(16);
         }
         let start = self.used;
         self.used += blocks;
