@@ -89,7 +89,7 @@ impl Code<'_> {
         if info.follower != Follower::Any {
             return code.row_at(pc + words).is_some_and(|(next, ..)| next.serves == info.follower);
         }
-        matches!(effect.action, Action::Jump | Action::Branch)
+        matches!(effect.action, Action::Jump | Action::Branch | Action::For)
             && effect.covers(word)
             && (pc + 1).wrapping_add(effect.numbers[0].value(word)) < self.words
     }

@@ -42,8 +42,10 @@ pub enum Action {
     List,
     /// Takes or skips the jump after it.
     Test,
-    /// The first number is the distance, in this and the next two.
+    /// The first number is the distance, in this and the next three.
     Branch,
+    /// Starts or repeats a `for`, for which the loop asks for the operation too.
+    For,
     Jump,
     /// Closes the registers from A on, and jumps.
     Close,
@@ -215,6 +217,11 @@ impl Effect {
                 Action::General
             }
             Shape::Jump => return effect.jumping(Action::Jump, operands),
+            Shape::Loop { .. } | Shape::Enter { .. } | Shape::Iterate { .. }
+                if matches!(operands, [_, OperandSpec { role: Role::Jump, .. }, ..]) =>
+            {
+                return effect.jumping(Action::For, operands);
+            }
             Shape::Return { .. } => Action::Return,
             _ => Action::General,
         };

@@ -116,6 +116,9 @@ fn effect_holds(instruction: Instruction) -> bool {
         (Action::Test, Branch { target, copy_to: None, .. }) => target == instruction.relative(1),
         (Action::Branch, Branch { target: own, copy_to: None, .. })
         | (Action::Jump, Jump { target: own, close: None }) => own == target(),
+        (Action::For, operation) => {
+            matches!(operation.flow(), Flow::Jump(own) | Flow::Branch(own) if own == target())
+        }
         (Action::Return, Return { .. }) | (Action::Closure, Closure { .. }) => true,
         _ => false,
     }

@@ -3,7 +3,7 @@
 //! It gives up on anything that only the machine's own reading explains, and on dead code that
 //! could matter.
 
-use core::iter::successors;
+use core::iter::from_fn;
 
 use format_core::opcode::{Action, Follower, OpInfo};
 use format_core::semantics::{Count, Flow, Operation, Source, Span};
@@ -208,8 +208,8 @@ impl Walk<'_, '_> {
                     .then_some(())?;
             }
             Operation::FastCall { call, .. } => {
-                let setup = successors(self.code.at(end), |it| self.code.at(it.end()));
-                let setup = setup.map(|it| (it.pc().get(), it.operation()));
+                let mut next = end;
+                let setup = from_fn(|| self.outline(&mut next, words));
                 let is_one_word = self.row(word_at(words, call as u32)?).effect.words == 1;
                 (is_one_word && only_sets_up(call as u32, setup)).then_some(())?;
                 self.fast_call(operation, pc);
@@ -249,6 +249,20 @@ impl Walk<'_, '_> {
             (_, Flow::Exit) => self.paths.stop(),
         }
         Some(end)
+    }
+
+    /// Moves `next` past an instruction, and gives its pc and its operation. For a load or a lookup
+    /// that is only some move to its register, which takes no decoding.
+    fn outline(&self, next: &mut u32, words: &[Word]) -> Option<(u32, Operation)> {
+        const LOADS: u32 =
+            Action::set(&[Action::Load, Action::Integer, Action::Get, Action::Import]);
+        let (pc, word) = (*next, word_at(words, *next)?);
+        let (effect, to) = (&self.row(word).effect, word.wrapping_shr(self.a_shift) & 0xFF);
+        *next += u32::from(effect.words);
+        Some(match effect.action_for(word).is_among(LOADS) {
+            true => (pc, Operation::Move { to, from: Source::Forged }),
+            false => (pc, self.code.at(pc)?.operation()),
+        })
     }
 
     /// Whether the survey, which takes captures and data for instructions, has passed it over.

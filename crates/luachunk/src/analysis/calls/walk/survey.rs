@@ -87,7 +87,7 @@ impl<'c, 'a> Survey<'c, 'a> {
             match effect.action {
                 Action::Closure if self.assigned.is_empty() => {}
                 Action::SetUpvalue => assigned[0].insert(effect.numbers[0].value(word)),
-                Action::Jump | Action::Branch | Action::Close => {
+                Action::Jump | Action::Branch | Action::For | Action::Close => {
                     let target = (at + 1).wrapping_add(effect.numbers[0].value(word));
                     self.jumps.extend((target <= at).then_some([target, at]));
                 }
