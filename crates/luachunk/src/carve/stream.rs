@@ -80,6 +80,7 @@ impl Carver<'_> {
 
     /// Like [`carve_stream_until`](Self::carve_stream_until), and reads into `buffer`, whatever that
     /// holds. A thread that keeps one from input to input is spared allocating and clearing it.
+    #[doc(hidden)]
     pub fn carve_stream_in(
         &self,
         buffer: &mut Vec<u8>,
