@@ -216,6 +216,23 @@ impl Instructions<'_> {
         Some(self.decode(self.decoding, pc as u32, [word, next_word], number, false))
     }
 
+    /// Whether the words are little-endian, their numbers the stock ones, and few of them data.
+    #[inline(always)]
+    fn is_usual(&self) -> bool {
+        self.is_plain() && !self.decoding.renumbered && !self.way.by_blocks
+    }
+
+    /// Takes the words before the next that data may follow.
+    #[inline(always)]
+    fn take_run(&mut self) -> Self {
+        let (start, rest) = (self.pc, self.words.get(self.pc..).unwrap_or_default());
+        self.pc += match self.way.by_words {
+            true => rest.len(),
+            false => words_before_data(rest, self.table.data_marks()),
+        };
+        Self { words: self.words.get(..self.pc).unwrap_or_default(), pc: start, ..*self }
+    }
+
     #[inline(always)]
     fn next_step(&mut self) -> Option<Instruction> {
         let pc = u32::try_from(self.pc).ok()?;
@@ -281,6 +298,15 @@ fn may_have_data(words: &[[u8; 4]], [mask, pattern]: [u32; 2]) -> bool {
 }
 
 #[inline(never)]
+fn words_before_data(words: &[[u8; 4]], marks: [u32; 2]) -> usize {
+    const STEP: usize = 64;
+    let passed = words.chunks(STEP).position(|part| may_have_data(part, marks));
+    let start = passed.map_or(words.len(), |parts| parts * STEP);
+    let is_clear = |word: &&[u8; 4]| u32::from_le_bytes(**word) & marks[0] != marks[1];
+    start + words[start..].iter().take_while(is_clear).count()
+}
+
+#[inline(never)]
 fn next_block(words: &[[u8; 4]], table: &OpcodeTable) -> Block {
     const EVEN: u64 = u64::MAX / 3;
     let block = &words[..words.len().min(63)];
@@ -330,7 +356,14 @@ impl Iterator for Instructions<'_> {
             };
         }
         match self.way {
-            Way { by_usual_words: true, .. } => by!(self.next_word(true)),
+            _ if self.is_usual() => loop {
+                let mut run = self.take_run();
+                by!(run.next_word(true));
+                match self.next_step() {
+                    Some(with_data) => sum = step(sum, with_data),
+                    None => break,
+                }
+            },
             Way { by_words: true, .. } => by!(self.next_word(false)),
             Way { by_blocks: true, .. } if !self.decoding.renumbered => {
                 while self.block.starts != 0 || self.start_block().is_some() {
