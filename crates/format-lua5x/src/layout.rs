@@ -164,6 +164,12 @@ impl Layout {
         }
     }
 
+    /// Whether padding comes before the code.
+    #[cfg(feature = "write")]
+    pub(crate) fn aligns_code(&self) -> bool {
+        self.version == Version::Lua55 || self.build.aligns
+    }
+
     /// The bytes of one upvalue descriptor; none before Lua 5.2.
     #[inline]
     pub(crate) fn upvalue_size(&self) -> u8 {

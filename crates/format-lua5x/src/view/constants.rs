@@ -40,7 +40,7 @@ impl<'c, 'a> Function<'c, 'a> {
 #[derive(Clone, Debug)]
 pub struct Constants<'c, 'a> {
     chunk: &'c Chunk<'a>,
-    rest: &'a [u8],
+    pub(crate) rest: &'a [u8],
     left: usize,
 }
 

@@ -1,5 +1,7 @@
 //! A function's constants, as each version's `ldump.c` writes them.
 
+use core::ops::Range;
+
 use format_core::write::WriteError;
 use format_core::write_error;
 
@@ -13,39 +15,32 @@ use crate::{Constant, Function};
 const LONGEST_SHORT_STRING: usize = 40;
 
 impl<'m> Output<'m> {
-    /// The constants of a function whose chunk has the target's layout and no anomaly.
-    pub(super) fn stored_constants(
+    /// Copies a `part` of the input that includes the constants of `function`. Its chunk has the
+    /// target's layout and no anomaly.
+    pub(super) fn copy(
         &mut self,
         function: Function<'m, 'm>,
+        part: Range<usize>,
     ) -> Result<(), WriteError> {
-        let (chunk, table) = (function.chunk, function.record.constants);
-        self.int(table.count as usize, "the count of constants")?;
-        let mut stored = &chunk.bytes()[table.at as usize..function.record.constants_end as usize];
-        if self.layout.version < Lua55 {
-            self.bytes(stored);
-            return Ok(());
-        }
-        // Strings are numbered in the order in which they are first written, so those may change.
-        let mut constants = function.constants();
-        let end = constants.offset() + stored.len();
-        while let Some(constant) = constants.next() {
-            let entry;
-            (entry, stored) = stored.split_at(stored.len() - (end - constants.offset()));
-            match constant {
-                Constant::String(text) => match self.saved.find_or_add(text.as_bytes()) {
-                    Some(number) => {
-                        self.bytes(&[entry[0], 0]);
-                        self.varint(number.into());
-                    }
-                    None if entry[1] != 0 => self.bytes(entry),
-                    None => {
-                        self.byte(entry[0]);
-                        self.new_string(Some(text.as_bytes()))?;
-                    }
-                },
-                _ => self.bytes(entry),
+        let (chunk, mut copied) = (function.chunk, part.start);
+        // Lua 5.5 numbers strings in the order in which they are first written, so those may change.
+        if self.layout.version == Lua55 {
+            let mut constants = function.constants();
+            while let (entry, Some(constant)) = (constants.rest, constants.next()) {
+                let Constant::String(text) = constant else { continue };
+                let number = self.saved.find_or_add(text.as_bytes());
+                if number.is_none() && entry[1] != 0 {
+                    continue;
+                }
+                self.bytes(&chunk.bytes()[copied..=chunk.window.position(entry) as usize]);
+                copied = chunk.window.position(constants.rest) as usize;
+                match number {
+                    Some(number) => self.reference(number),
+                    None => self.new_string(Some(text.as_bytes()))?,
+                }
             }
         }
+        self.bytes(&chunk.bytes()[copied..part.end]);
         Ok(())
     }
 

@@ -17,6 +17,7 @@ use super::strings::SavedStrings;
 use super::{Model, header};
 use crate::Layout;
 use crate::Version::{Lua50, Lua51, Lua52, Lua53, Lua54, Lua55};
+use crate::read::index::Record;
 use crate::vendor::xiaomi;
 
 type Written = Result<(), WriteError>;
@@ -36,7 +37,7 @@ pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
     let mut encoder = Encoder {
         model,
         renumbering: None,
-        copies_constants: layout == original
+        copies_values: layout == original
             && !xiaomi::wrote(&layout)
             && model.chunk.is_some_and(|chunk| chunk.anomalies().is_empty()),
         output: Output {
@@ -60,8 +61,8 @@ pub(super) fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Written {
 struct Encoder<'m> {
     model: &'m Model<'m>,
     renumbering: Option<&'m Renumbering<'m>>,
-    /// The input's constants are stored as the target's must be.
-    copies_constants: bool,
+    /// The input's values are stored as the target's must be.
+    copies_values: bool,
     output: Output<'m>,
 }
 
@@ -119,13 +120,43 @@ impl<'m> Encoder<'m> {
 
     fn before_children(&mut self, function: impl Parts<'m>) -> Written {
         let version = self.output.layout.version;
-        self.head(function.head(), function.source())?;
-        if version == Lua50 { self.debug(function) } else { self.code(function.code()) }?;
-        self.constants(function)?;
-        if version >= Lua53 {
-            self.upvalues(function)?;
+        let is_copied = self.copies_values && self.renumbering.is_none() && version != Lua50;
+        if let Some(stored) = function.unchanged().filter(|_| is_copied) {
+            self.copy_fields(stored, function.head(), function.source())?;
+        } else {
+            self.head(function.head(), function.source())?;
+            if version == Lua50 { self.debug(function) } else { self.code(function.code()) }?;
+            self.constants(function)?;
+            if version >= Lua53 {
+                self.upvalues(function)?;
+            }
         }
         self.output.int(function.child_count(), "the count of children")
+    }
+
+    /// Copies all that lies between the source, or any padding, and the count of children.
+    fn copy_fields(
+        &mut self,
+        stored: crate::Function<'m, 'm>,
+        head: Head,
+        source: Option<&'m [u8]>,
+    ) -> Written {
+        let (chunk, record, layout) = (stored.chunk, stored.record, self.output.layout);
+        let mut start = record.start;
+        if layout.aligns_code() {
+            self.head(head, source)?;
+            self.output.int(record.code.count as usize, "the count of instructions")?;
+            self.output.align(layout.instruction);
+            start = record.code.at;
+        } else if layout.version != Lua52 {
+            self.output.string(source)?;
+            let after_source = chunk.any_string(chunk.window.from(start));
+            start = after_source.map_or(start, |(rest, _)| chunk.window.position(rest));
+        }
+        let upvalues_end =
+            record.upvalues.at + record.upvalues.count * u32::from(layout.upvalue_size());
+        let end = if layout.version >= Lua53 { upvalues_end } else { record.constants_end };
+        self.output.copy(stored, start as usize..end as usize)
     }
 
     fn head(&mut self, head: Head, source: Option<&'m [u8]>) -> Written {
@@ -170,7 +201,7 @@ impl<'m> Encoder<'m> {
         let output = &mut self.output;
         let layout = output.layout;
         output.int(code.len() >> width.trailing_zeros(), "the count of instructions")?;
-        if layout.version == Lua55 || layout.build.aligns {
+        if layout.aligns_code() {
             output.align(layout.instruction);
         }
         if layout.integer == 2 && output.original.integer != 2 {
@@ -189,8 +220,10 @@ impl<'m> Encoder<'m> {
     }
 
     fn constants(&mut self, function: impl Parts<'m>) -> Written {
-        if let Some(stored) = function.unchanged().filter(|_| self.copies_constants) {
-            return self.output.stored_constants(stored);
+        if let Some(stored) = function.unchanged().filter(|_| self.copies_values) {
+            let Record { constants, constants_end, .. } = *stored.record;
+            self.output.int(constants.count as usize, "the count of constants")?;
+            return self.output.copy(stored, constants.at as usize..constants_end as usize);
         }
         let (output, mut constants) = (&mut self.output, function.constants());
         output.int(constants.len(), "the count of constants")?;

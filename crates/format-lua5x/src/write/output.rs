@@ -121,11 +121,17 @@ impl<'m> Output<'m> {
         if self.layout.version == Lua55
             && let Some(number) = text.map_or(Some(0), |text| self.saved.find_or_add(text))
         {
-            self.byte(0);
-            self.varint(number.into());
+            self.reference(number);
             return Ok(());
         }
         self.new_string(text)
+    }
+
+    /// In Lua 5.5, an earlier string by its number, or none by 0.
+    #[inline]
+    pub(super) fn reference(&mut self, number: u32) {
+        self.byte(0);
+        self.varint(number.into());
     }
 
     /// A string in full, and not as a reference to an earlier one.

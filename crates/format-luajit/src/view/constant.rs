@@ -35,7 +35,7 @@ pub enum Constant<'a> {
 /// The constants of a function: its objects and then its numbers.
 #[derive(Clone)]
 pub struct Constants<'c, 'a> {
-    rest: &'a [u8],
+    pub(crate) rest: &'a [u8],
     origin: Origin,
     entries: &'c [Entry],
     /// The next child constant claims the function before this one.

@@ -88,11 +88,7 @@ impl Encoder<'_> {
             self.debug_data(view, view.entry, view.lines(), names, locals)?;
         }
         let code = (view.code(), view.chunk.byte_order());
-        self.function(view, view.entry, flags, code, |out| {
-            for constant in view.constants() {
-                values::put_stored(out, constant);
-            }
-        })
+        self.function(view, view.entry, flags, code, |out| values::put_stored(out, view))
     }
 
     #[inline(never)]

@@ -2,17 +2,45 @@
 
 use alloc::vec::Vec;
 
+use format_core::grammar::byte_classes;
 use format_core::write::{WriteError, put_leb128};
 use format_core::write_error;
 
 use super::{Constant, Table, TableValue};
 use crate::read::constant::{STRING_TAG, object_tag, value_tag};
 
-/// A constant that is still in the input.
+/// The constants of a function that is still in the input.
+pub(super) fn put_stored(out: &mut Vec<u8>, function: crate::Function<'_, '_>) {
+    let (constants, window) = (function.constants(), &function.chunk.window);
+    let length = (function.entry.debug - window.position(constants.rest)) as usize;
+    if has_only_shortest_varints(constants.rest, length) {
+        return out.extend_from_slice(&constants.rest[..length]);
+    }
+    for constant in constants {
+        put_decoded(out, constant);
+    }
+}
+
+/// Whether no varint among the first `length` bytes ends in a zero or has more than 32 bits. Bytes
+/// that only look like such a one, in a string or just after the last, make it false too.
+fn has_only_shortest_varints(bytes: &[u8], length: usize) -> bool {
+    const LOW_BITS: u32 = u32::MAX / 3;
+    // Blocks overlap, so that any five bytes lie in one.
+    (0..length).step_by(12).all(|start| {
+        let block = bytes[start..].first_chunk().copied().unwrap_or_else(|| {
+            core::array::from_fn(|place| bytes.get(start + place).copied().unwrap_or(1))
+        });
+        let classes = byte_classes(block, 0x0F);
+        let (odd, large) = (classes & LOW_BITS, classes >> 1 & LOW_BITS);
+        let (is_zero, is_continued) = (odd & !large, (odd & large) << 2);
+        let is_fifth = is_continued & is_continued << 2 & is_continued << 4 & is_continued << 6;
+        is_continued & is_zero | is_fifth & large == 0
+    })
+}
+
 #[inline(always)]
-pub(super) fn put_stored(out: &mut Vec<u8>, constant: crate::Constant<'_>) {
+fn put_decoded(out: &mut Vec<u8>, constant: crate::Constant<'_>) {
     match constant {
-        crate::Constant::String(text) => put_string(out, &text),
         crate::Constant::Table(table) => {
             let (array, hash) = (table.array(), table.hash());
             put_table_head(out, array.len(), hash.len());
