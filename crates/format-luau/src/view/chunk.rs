@@ -160,6 +160,11 @@ pub(crate) struct StringTable<'c, 'a> {
 }
 
 impl<'a> StringTable<'_, 'a> {
+    #[inline(always)]
+    pub(super) fn has(self, number: u32) -> bool {
+        (number as usize).wrapping_sub(1) < self.positions.len()
+    }
+
     /// The string that the file calls `number`: they count from 1, and 0 is none.
     #[inline(always)]
     pub(crate) fn get(self, number: u32) -> Option<Str<'a>> {

@@ -6,6 +6,7 @@ use format_core::view::{advance, widen};
 use format_core::{Field, FunctionId, Str, counted_iterator};
 
 use super::chunk::StringTable;
+use super::varint;
 use crate::read::constants::{constant, tag};
 use crate::read::scope::Scope;
 use crate::version::Dialect;
@@ -88,13 +89,17 @@ impl<'a> Constants<'_, 'a> {
         Bound::after_tag(tag::STRING, self.rest).map(|(rest, number)| (number, rest))
     }
 
-    /// Takes the next constant only if it is such a string, and gives its number.
-    #[cfg(feature = "write")]
+    /// Takes the next constant only if it has a string's tag. Gives the string's number, or 0 for none.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn next_string_number(&mut self) -> Option<u32> {
-        let (left, (number, rest)) = (self.left.checked_sub(1)?, self.peek_string()?);
+    pub fn next_string_number(&mut self) -> Option<u32> {
+        let left = self.left.checked_sub(1)?;
+        let (number, rest) = self.peek_string().or_else(|| {
+            let mut rest = self.rest.strip_prefix(&[tag::STRING])?;
+            varint(&mut rest).map(|number| (number, rest))
+        })?;
         (self.rest, self.left) = (rest, left);
-        Some(number)
+        Some(if self.strings.has(number) { number } else { 0 })
     }
 }
 

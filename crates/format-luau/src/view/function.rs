@@ -205,6 +205,13 @@ impl<'c, 'a> Function<'c, 'a> {
         self.chunk.function(id)
     }
 
+    /// A string of its chunk, by its number from 1.
+    #[doc(hidden)]
+    #[inline]
+    pub fn string(self, number: u32) -> Option<Str<'a>> {
+        self.chunk.string_table().get(number)
+    }
+
     /// The code as `table` reads it, with the bounds of its operands.
     #[doc(hidden)]
     #[inline(always)]
@@ -280,6 +287,9 @@ impl<'a> Function<'_, 'a> {
 
     #[inline]
     pub(crate) fn cost_and_leftover(self) -> (Option<u64>, &'a [u8]) {
+        if !self.chunk.version().has_sizes() {
+            return (None, &[]);
+        }
         let length = self.entry.end - self.entry.feedback;
         let mut tail = self.chunk.window.part(self.entry.feedback, length as usize);
         let (dialect, flags) = (self.chunk.dialect, self.flags());

@@ -9,6 +9,7 @@ mod imports;
 mod locals;
 mod names;
 mod places;
+mod reused;
 mod upvalues;
 mod verify;
 

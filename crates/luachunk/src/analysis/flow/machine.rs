@@ -93,7 +93,7 @@ impl<'c> Machine<'c> {
         &mut self,
         node: Node,
         function: Function<'c, 'a>,
-        prototypes: &mut Prototypes<'c, 'a>,
+        prototypes: &mut Prototypes,
     ) -> Option<Ways> {
         let Some(end) = self.plain_end(node) else {
             return self.decode(node, function, prototypes);
@@ -122,7 +122,7 @@ impl<'c> Machine<'c> {
         &mut self,
         node: Node,
         function: Function<'c, 'a>,
-        prototypes: &mut Prototypes<'c, 'a>,
+        prototypes: &mut Prototypes,
     ) -> Option<Ways> {
         let instruction = self.instruction(node)?;
         let (operation, end) = (instruction.operation(), instruction.end());

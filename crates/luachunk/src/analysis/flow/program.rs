@@ -79,7 +79,7 @@ impl<'c> Program<'c> {
 
     pub(in crate::analysis) fn new<'a>(
         function: Function<'c, 'a>,
-        prototypes: &mut Prototypes<'c, 'a>,
+        prototypes: &mut Prototypes,
     ) -> Self {
         let (mut machine, words) = (Machine::new(function.instructions()), function.word_count());
         let mut run = |node| machine.run(node, function, prototypes);

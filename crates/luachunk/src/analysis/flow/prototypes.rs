@@ -8,38 +8,36 @@ use crate::{Constant, Function, FunctionId};
 
 /// Its tables are filled on first use, and serve one function after another.
 #[derive(Clone, Debug, Default)]
-pub(in crate::analysis) struct Prototypes<'c, 'a> {
-    children: Vec<Function<'c, 'a>>,
+pub(in crate::analysis) struct Prototypes {
+    /// Each with its number of upvalues.
+    children: Vec<(FunctionId, u32)>,
     /// The constants that are functions, by rising index.
     constants: Vec<(u32, FunctionId)>,
     has_constants: bool,
 }
 
-impl<'c, 'a> Prototypes<'c, 'a> {
+impl Prototypes {
     pub(in crate::analysis) fn clear(&mut self) {
         self.children.clear();
         self.constants.clear();
         self.has_constants = false;
     }
 
-    pub(in crate::analysis) fn children(
-        &mut self,
-        parent: Function<'c, 'a>,
-    ) -> &[Function<'c, 'a>] {
+    fn children(&mut self, parent: Function<'_, '_>) -> &[(FunctionId, u32)] {
         if self.children.is_empty() {
-            self.children.extend(parent.children());
+            self.children.extend(parent.children().map(|it| (it.id(), it.upvalue_count())));
         }
         &self.children
     }
 
     pub(in crate::analysis) fn id(
         &mut self,
-        parent: Function<'c, 'a>,
+        parent: Function<'_, '_>,
         prototype: Prototype,
     ) -> Option<FunctionId> {
         let index = match prototype {
             Prototype::Child(index) => {
-                return self.children(parent).get(index as usize).map(|child| child.id());
+                return self.children(parent).get(index as usize).map(|child| child.0);
             }
             Prototype::Constant(index) => index,
         };
@@ -57,12 +55,12 @@ impl<'c, 'a> Prototypes<'c, 'a> {
     /// The number of upvalues, in a dialect whose captures follow the closure instruction.
     pub(in crate::analysis) fn captures(
         &mut self,
-        parent: Function<'c, 'a>,
+        parent: Function<'_, '_>,
         prototype: Prototype,
     ) -> Option<u32> {
         match (prototype, parent) {
             (Prototype::Child(index), _) => {
-                self.children(parent).get(index as usize).map(|child| child.upvalue_count())
+                self.children(parent).get(index as usize).map(|child| child.1)
             }
             #[cfg(feature = "luau")]
             (_, Function::Luau(own)) => {

@@ -12,7 +12,7 @@ impl Verifier<'_, '_> {
     pub(super) fn closure(&mut self, closure: Instruction, prototype: Prototype) -> u32 {
         let pc = closure.pc();
         if let Prototype::Child(child) = prototype {
-            let count = self.prototypes.children(self.function).len() as u32;
+            let count = self.function.children().len() as u32;
             if child >= count {
                 self.report(Some(pc), Fault::Missing(Rule::Child, "child", child, count));
             }

@@ -6,6 +6,7 @@ use format_core::opcode::{Domain, Entry, Wants};
 
 use super::verifier::Verifier;
 use crate::Function;
+use crate::analysis::reused::buffers;
 
 /// The entries of the registers, in a function without upvalues or children.
 static REGISTERS: [u32; Entry::FIRST_CONSTANT] = {
@@ -31,52 +32,29 @@ const fn only(wants: Wants) -> u32 {
     !(Entry::HEIGHT | Entry::FAR | Entry::not(Wants::Any) | Entry::not(wants))
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Names<'a> {
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names {
     /// As [`Entry`] lays them out. LuaJIT's object and number of one operand share an entry.
     pub(super) entries: Vec<u32>,
     pub(super) upvalues: u32,
     children: u32,
     pub(super) constants: u32,
-    /// For each constant of Luau, the path of an import or the upvalue count of a function.
+    /// For each constant of Luau, the number of a string, the path of an import or the upvalue count
+    /// of a function. The rest is stale.
     pub(super) extras: Vec<u32>,
     /// The upvalue count of each child, where captures follow the closure instruction.
     pub(super) child_upvalues: Vec<u32>,
-    /// For each constant of Luau, the text of a string. Here and in `extras`, the rest is stale.
-    texts: Vec<Option<&'a [u8]>>,
     #[cfg(feature = "luau")]
     pub(super) slots: Vec<format_luau::FeedbackSlot>,
 }
 
-impl<'a> Names<'a> {
-    pub(super) fn new() -> Self {
-        let mut entries = Vec::with_capacity(4 * REGISTERS.len());
-        entries.extend_from_slice(&REGISTERS);
-        Self {
-            entries,
-            upvalues: 0,
-            children: 0,
-            constants: 0,
-            extras: Vec::new(),
-            child_upvalues: Vec::new(),
-            texts: Vec::new(),
-            #[cfg(feature = "luau")]
-            slots: Vec::new(),
-        }
-    }
+buffers!(Names);
 
+impl Names {
     /// Whether an operand with this value names a constant of the kind.
     pub(super) fn is(&self, value: u32, wants: Wants) -> bool {
         let entry = self.entries[Entry::FIRST_CONSTANT..].get(value as usize);
         entry.is_some_and(|entry| entry & Entry::not(wants) == 0)
-    }
-
-    /// A string constant of Luau.
-    pub(super) fn text(&self, index: u32) -> &'a [u8] {
-        self.is(index, Wants::String)
-            .then(|| self.texts[index as usize])
-            .flatten()
-            .unwrap_or_default()
     }
 
     fn set_children(&mut self, count: usize) {
@@ -95,9 +73,14 @@ impl<'a> Names<'a> {
 
 impl<'c, 'a> Verifier<'c, 'a> {
     pub(super) fn load_names(&mut self) {
-        self.names.entries.truncate(Entry::FIRST_CONSTANT);
-        self.names.clear_flag(Entry::NO_UPVALUE, self.names.upvalues, self.upvalues);
-        self.names.upvalues = self.upvalues;
+        let names = &mut *self.names;
+        if names.entries.is_empty() {
+            names.entries.reserve(2 * REGISTERS.len());
+            names.entries.extend_from_slice(&REGISTERS);
+        }
+        names.entries.truncate(Entry::FIRST_CONSTANT);
+        names.clear_flag(Entry::NO_UPVALUE, names.upvalues, self.upvalues);
+        names.upvalues = self.upvalues;
         match self.function {
             #[cfg(feature = "lua5x")]
             Function::Lua(function) => self.load_lua(function),
@@ -108,8 +91,9 @@ impl<'c, 'a> Verifier<'c, 'a> {
             #[allow(unreachable_patterns)]
             _ => {}
         }
-        let constants = &mut self.names.entries[Entry::FIRST_CONSTANT..];
-        self.names.constants = constants.len() as u32;
+        let names = &mut *self.names;
+        let constants = &mut names.entries[Entry::FIRST_CONSTANT..];
+        names.constants = constants.len() as u32;
         constants.iter_mut().skip(1 << 15).for_each(|entry| *entry |= Entry::FAR);
     }
 
@@ -140,6 +124,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
     fn load_luajit(&mut self, function: format_luajit::Function<'c, 'a>) {
         use format_luajit::Constant;
 
+        self.names.set_children(0);
         let (constants, entries) = (function.constants(), &mut self.names.entries);
         let (count, objects) = (constants.len(), function.object_constant_count() as usize);
         entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::String));
@@ -169,8 +154,8 @@ impl<'c, 'a> Verifier<'c, 'a> {
         use super::finding::Fault;
         use crate::ConstantIndex;
 
-        let (names, children, constants) =
-            (&mut self.names, function.children(), function.constants());
+        let (names, children, mut constants) =
+            (&mut *self.names, function.children(), function.constants());
         names.set_children(children.len());
         names.child_upvalues.extend(children.map(|it| it.upvalue_count()));
         names.slots.clear();
@@ -178,25 +163,25 @@ impl<'c, 'a> Verifier<'c, 'a> {
 
         let count = constants.len();
         names.entries.resize(Entry::FIRST_CONSTANT + count, only(Wants::Any));
-        if names.texts.len() < count {
-            let room = count.max(2 * names.texts.len()).max(60);
-            names.texts.resize(room, None);
-            names.extras.resize(room, 0);
+        if names.extras.len() < count {
+            names.extras.resize(count.next_power_of_two().max(64), 0);
         }
         let entries = &mut names.entries[Entry::FIRST_CONSTANT..][..count];
-        let (texts, extras) = (&mut names.texts[..count], &mut names.extras[..count]);
+        let extras = &mut names.extras[..count];
         let mut bad_members = Vec::new();
-        for (index, constant) in (0..count).zip(constants) {
+        for index in 0..count {
+            if let Some(number) = constants.next_string_number() {
+                let kind = if number == 0 { Wants::Any } else { Wants::String };
+                (entries[index], extras[index]) = (only(kind), number);
+                continue;
+            }
+            let Some(constant) = constants.next() else { break };
             let is_name =
                 |name: ConstantIndex| entries.get(name.index()) == Some(&only(Wants::String));
             let is_entry = |entry: TableEntry| {
                 is_name(entry.key()) && entry.value().is_none_or(|value| value.index() < index)
             };
             entries[index] = match constant {
-                Constant::String(text) => {
-                    texts[index] = Some(text.as_bytes());
-                    only(Wants::String)
-                }
                 Constant::Float(_) => only(Wants::Number),
                 Constant::Import(import) if import.names().all(is_name) => {
                     extras[index] = import.packed();

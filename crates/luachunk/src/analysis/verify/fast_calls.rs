@@ -6,7 +6,7 @@ use format_core::semantics::{Builtin, Count, Operation, Source};
 use super::Rule;
 use super::finding::Fault;
 use super::verifier::Verifier;
-use crate::Instruction;
+use crate::{Function, Instruction};
 
 /// What the code after a fast call has loaded, as far as that code alone tells.
 #[derive(Clone, Copy)]
@@ -83,6 +83,14 @@ impl<'a> Verifier<'_, 'a> {
         self.require(holds, pc, Rule::FastCall, "has other arguments than its call");
     }
 
+    /// A string constant.
+    fn text(&self, index: u32) -> Option<&'a [u8]> {
+        #[allow(irrefutable_let_patterns)]
+        let Function::Luau(function) = self.function else { return None };
+        self.names.is(index, Wants::String).then_some(())?;
+        Some(function.string(self.names.extras[index as usize])?.as_bytes())
+    }
+
     /// What the code loads for a call at `function`: the callee, and the first three arguments.
     fn fallback(
         &self,
@@ -90,7 +98,7 @@ impl<'a> Verifier<'_, 'a> {
         function: u32,
         arguments: Count,
     ) -> Option<(Loaded<'a>, [Source; 3])> {
-        let text = |index: u32| self.names.text(index);
+        let text = |index: u32| self.text(index).unwrap_or_default();
         let mut passed = [1, 2, 3].map(|place| Source::Register(function + place));
         let (mut pc, mut callee, mut last) = (code.start, Loaded::Other, None);
         while pc < code.end {

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
+use crate::analysis::reused::buffers;
 use crate::{ByteOrder, Function};
 
 /// A word and its mark.
@@ -20,29 +21,26 @@ pub(super) const AWAITED: u32 = 1 << 10;
 /// So many inner words follow the code, for the tight loop to look ahead into.
 pub(super) const PADDING: usize = 2;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Marks {
     slots: Vec<[u32; 2]>,
-    /// The byte order, unless words take eight bytes.
-    order: Option<ByteOrder>,
     /// Some word is both inner and jumped to.
     pub(super) is_tangled: bool,
 }
 
-impl Marks {
-    pub(super) fn new(order: Option<ByteOrder>, chunk_size: usize) -> Self {
-        Self { slots: Vec::with_capacity((chunk_size / 8).min(1024)), order, is_tangled: false }
-    }
+buffers!(Marks);
 
-    pub(super) fn load(&mut self, function: Function<'_, '_>) {
+impl Marks {
+    /// Words of eight bytes have no `order`.
+    pub(super) fn load(&mut self, function: Function<'_, '_>, order: Option<ByteOrder>) {
         let (slots, stored) = (&mut self.slots, function.code().as_chunks().0.iter());
         slots.clear();
         let needed = stored.len() + PADDING;
         if slots.capacity() < needed {
             // A new buffer saves copying the old one.
-            *slots = Vec::with_capacity(needed.max(2 * slots.capacity()));
+            *slots = Vec::with_capacity(needed.max(2 * slots.capacity()).max(128));
         }
-        match self.order {
+        match order {
             Some(ByteOrder::Big) => {
                 slots.extend(stored.map(|it| [u32::from_be_bytes(*it), UNMARKED]))
             }

@@ -9,7 +9,7 @@ use super::marks::{INNER, PADDING, Slot, UNMARKED};
 pub(super) struct Tight<'t> {
     pub(super) table: &'t OpcodeTable,
     pub(super) slots: &'t [Slot],
-    pub(super) names: &'t Names<'t>,
+    pub(super) names: &'t Names,
     pub(super) frame: u32,
     pub(super) frame_shift: u32,
     pub(super) is_puc: bool,

@@ -7,7 +7,8 @@ use super::finding::{Fault, Finding};
 use super::marks::{INNER, INNER_OF_DEAD, Marks};
 use crate::analysis::dialect::Dialect;
 use crate::analysis::flow::{Program, Prototypes};
-use crate::{Chunk, Function, Instruction, Instructions, Pc};
+use crate::analysis::reused::Reused;
+use crate::{ByteOrder, Chunk, Function, Instruction, Instructions, Pc};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Verifier<'c, 'a> {
@@ -23,12 +24,14 @@ pub(crate) struct Verifier<'c, 'a> {
     /// The registers that are set on entry.
     pub(super) parameters: u32,
     pub(super) is_vararg: bool,
-    pub(super) names: Names<'a>,
-    pub(super) prototypes: Prototypes<'c, 'a>,
+    pub(super) names: Reused<Names>,
+    pub(super) prototypes: Prototypes,
     /// From Lua 5.4 on, the C that each return and tail call must have.
     pub(super) frame_shift: u32,
 
-    pub(super) marks: Marks,
+    pub(super) marks: Reused<Marks>,
+    /// The byte order, unless words take eight bytes.
+    order: Option<ByteOrder>,
     /// Each jump's pc and target, and whether it can run. Only the exact pass notes them.
     pub(super) jumps: Vec<(Pc, u32, bool)>,
     /// Compilers use registers as a stack. This many are taken to be set, and no others are.
@@ -51,13 +54,11 @@ impl<'c, 'a> Verifier<'c, 'a> {
             upvalues: 0,
             parameters: 0,
             is_vararg: false,
-            names: Names::new(),
+            names: Reused::new(chunk),
             prototypes: Prototypes::default(),
             frame_shift: 0,
-            marks: Marks::new(
-                (layout.instruction_size() == 4).then(|| layout.byte_order()),
-                chunk.bytes().len(),
-            ),
+            marks: Reused::new(chunk),
+            order: (layout.instruction_size() == 4).then(|| layout.byte_order()),
             jumps: Vec::new(),
             height: 0,
             is_live: true,
@@ -97,7 +98,7 @@ impl<'c, 'a> Verifier<'c, 'a> {
 
     /// Gives the pc of the first word that is still to be checked.
     pub(super) fn start_pass(&mut self, is_exact: bool) -> u32 {
-        self.marks.load(self.function);
+        self.marks.load(self.function, self.order);
         self.jumps.clear();
         // Lua 5.0 and 5.1 clear the frame, and their compilers count on that.
         let is_cleared = matches!(self.dialect.lua, 0x50 | 0x51);

@@ -48,7 +48,7 @@ impl Walk<'_, '_> {
                     // The words after it would pass for copies.
                     Operation::Closure { to, prototype } if row.captures_follow => {
                         body.written.insert(to);
-                        let count = self.prototypes.captures(self.function, prototype);
+                        let count = self.lists.prototypes.captures(self.function, prototype);
                         pc += count.unwrap_or(0) as usize;
                     }
                     ref operation => body.add(operation),

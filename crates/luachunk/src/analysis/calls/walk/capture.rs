@@ -10,17 +10,15 @@ use crate::{Capture, Constant, Function, Instruction};
 
 impl<'c, 'a> Walk<'c, 'a> {
     pub(super) fn prototype(&mut self, prototype: Prototype) -> Option<Function<'c, 'a>> {
-        match prototype {
-            Prototype::Child(index) => {
-                self.prototypes.children(self.function).get(index as usize).copied()
-            }
+        self.chunk.function(match prototype {
+            Prototype::Child(_) => self.lists.prototypes.id(self.function, prototype)?,
             Prototype::Constant(index) => {
                 match self.facts.constants[self.constants.clone()].get(index as usize)? {
-                    Constant::Function(id) => self.chunk.function(*id),
-                    _ => None,
+                    Constant::Function(id) => *id,
+                    _ => return None,
                 }
             }
-        }
+        })
     }
 
     pub(super) fn closure(
@@ -33,7 +31,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         let id = child.id();
         let closure = if self.facts.is_detailed { Value::function(id) } else { Value::UNKNOWN };
         self.set(to, closure, at.place);
-        let (assigned, start) = (self.survey.assigned(id), self.captured.len());
+        let (assigned, start) = (self.survey.assigned(id), self.lists.captured.len());
         for (index, capture) in (0..SLOTS as u32).zip(captures(&self.code, instruction, child)) {
             let (value, variable) = match capture {
                 Capture::Upvalue(upvalue) if upvalue.get() != self.tracked_upvalue => {
@@ -54,32 +52,34 @@ impl<'c, 'a> Walk<'c, 'a> {
             };
             self.facts.escape(value, at.place);
             let value = if assigned.contains(index) { Value::UNKNOWN } else { value };
-            self.captured.push(Captured { value, variable });
+            self.lists.captured.push(Captured { value, variable });
         }
         let mut end = instruction.end();
         if instruction.info().captures_follow {
             end += child.upvalue_count();
-        } else if *self.bindings[id.index()].made_at.get_or_insert(at.pc) != at.pc
-            && !self.facts.spend(self.captured.len() - start)
+        } else if *self.lists.bindings[id.index()].made_at.get_or_insert(at.pc) != at.pc
+            && !self.facts.spend(self.lists.captured.len() - start)
         {
             // No compiler repeats such an instruction, and its descriptors are stored each time.
-            self.captured.truncate(start);
+            self.lists.captured.truncate(start);
         }
-        self.made.push(Made { child: id, captured: start..self.captured.len(), register: to, end });
+        let captured = start..self.lists.captured.len();
+        self.lists.made.push(Made { child: id, captured, register: to, end });
     }
 
     /// Luau's inlining can make closures of one function in several places, which must then agree.
     pub(super) fn bind_closures(&mut self) {
-        self.facts.fuel = 16 * self.captured.len();
-        for Made { child, captured, .. } in &self.made {
-            let binding = &mut self.bindings[child.index()];
+        let lists = &mut *self.lists;
+        self.facts.fuel = 16 * lists.captured.len();
+        for Made { child, captured, .. } in &lists.made {
+            let binding = &mut lists.bindings[child.index()];
             if self.is_dead && binding.is_live {
                 continue;
             }
             if !self.is_dead && !core::mem::replace(&mut binding.is_live, true) {
                 binding.upvalues = None;
             }
-            let values = self.captured[captured.clone()].iter().map(|it| match it.variable {
+            let values = lists.captured[captured.clone()].iter().map(|it| match it.variable {
                 Some(variable)
                     if self.paths.loops.assumes_nothing || self.frame.is_assigned(variable) =>
                 {
@@ -87,14 +87,14 @@ impl<'c, 'a> Walk<'c, 'a> {
                 }
                 _ => it.value,
             });
-            let start = self.upvalues.len() as u32;
+            let start = lists.upvalues.len() as u32;
             let Some(earlier) = &mut binding.upvalues else {
-                self.upvalues.extend(values);
-                binding.upvalues = Some(start..self.upvalues.len() as u32);
+                lists.upvalues.extend(values);
+                binding.upvalues = Some(start..lists.upvalues.len() as u32);
                 continue;
             };
             earlier.end = earlier.end.min(earlier.start + captured.len() as u32);
-            let earlier = &mut self.upvalues[earlier.start as usize..earlier.end as usize];
+            let earlier = &mut lists.upvalues[earlier.start as usize..earlier.end as usize];
             for (earlier, value) in earlier.iter_mut().zip(values) {
                 *earlier = self.facts.join(Join::Either, *earlier, value, 0);
             }

@@ -162,12 +162,12 @@ impl Walk<'_, '_> {
     /// Gives the functions and tables since `mark` the names of the variables that they start in.
     pub(super) fn name_locals(&mut self, mark: &Mark, pc_of: &dyn Fn(u32) -> u32) {
         let details = &mut self.facts.details;
-        let is_idle = self.made.is_empty() && details.tables.len() == mark.tables;
+        let is_idle = self.lists.made.is_empty() && details.tables.len() == mark.tables;
         if is_idle || self.function.locals().len() == 0 {
             return;
         }
         let locals = self.function.local_table();
-        for made in &self.made {
+        for made in &self.lists.made {
             let local = locals.get(Register::new(made.register), Pc::new(made.end));
             let name = details.add_name(local.and_then(|local| local.name()));
             details.function_names[made.child.index()] = name;

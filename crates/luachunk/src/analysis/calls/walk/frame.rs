@@ -63,7 +63,7 @@ impl ByteSet {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Frame {
     /// The bits of a [`Value`] for each [`Slot`], and in registers perhaps [`SHARED`]. Upvalues and
     /// registers that the function lacks are zero, but for the next register if it tracks `_ENV`.
@@ -81,22 +81,15 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(most_constants: usize) -> Self {
-        let mut slots = Vec::with_capacity(CONSTANTS + most_constants);
-        slots.resize(UPVALUES, 0);
-        slots[usize::from(Slot::GLOBALS)] = Value::ENVIRONMENT.0;
-        slots[usize::from(Slot::NIL)] = Value::NIL.0;
-        slots[usize::from(Slot::FALSE)] = Value::FALSE.0;
-        slots[usize::from(Slot::TRUE)] = Value::TRUE.0;
-        slots.resize(CONSTANTS, 0);
-        Self {
-            slots,
-            upvalues: 0,
-            registers: 0,
-            blocks: 0,
-            has_slack: false,
-            variables: Vec::new(),
-            is_assigned: Vec::new(),
+    /// Makes the slots, unless it has served another chunk.
+    pub(super) fn prepare(&mut self) {
+        let slots = &mut self.slots;
+        if slots.is_empty() {
+            slots.resize(CONSTANTS + SLOTS, 0);
+            slots[usize::from(Slot::GLOBALS)] = Value::ENVIRONMENT.0;
+            slots[usize::from(Slot::NIL)] = Value::NIL.0;
+            slots[usize::from(Slot::FALSE)] = Value::FALSE.0;
+            slots[usize::from(Slot::TRUE)] = Value::TRUE.0;
         }
     }
 

@@ -19,29 +19,31 @@ mod survey;
 mod tables;
 pub(super) mod words;
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use super::facts::{Facts, Mark, NONE, Value};
 use crate::analysis::dialect::outermost_first;
+use crate::analysis::reused::Reused;
 use crate::analysis::upvalues::environment;
 use crate::{Chunk, Constant, Format, Function};
 use frame::SLOTS;
-use state::Walk;
-use survey::Survey;
+use state::{Manner, Walk};
 use words::Words;
 
 /// Gives the facts, and whether the global `_G` is the table of globals in them.
-pub(super) fn walk<'a>(chunk: &Chunk<'a>, is_detailed: bool, mut exact: bool) -> (Facts<'a>, bool) {
-    let (mut words, mut trusts_g) = (Words::new(chunk), true);
+pub(super) fn walk<'a>(chunk: &Chunk<'a>, is_detailed: bool, exact: bool) -> (Facts<'a>, bool) {
+    let mut memory = Reused::new(chunk);
+    let mut manner = Manner { is_detailed, exact, trusts_g: true };
     loop {
-        let mut walk = Walk::new(chunk, Survey::new(chunk, exact, &mut words), is_detailed);
-        walk.trusts_g = trusts_g;
-        if walk.functions(exact, &mut words).is_none() {
-            exact = true;
-        } else if walk.assigns_g && trusts_g {
-            trusts_g = false;
+        let mut words = Words::new(chunk);
+        let mut walk = Walk::new(chunk, &mut memory, &mut words, manner);
+        if walk.functions(manner.exact, &mut words).is_none() {
+            manner.exact = true;
+        } else if walk.assigns_g && manner.trusts_g {
+            manner.trusts_g = false;
         } else {
-            return (walk.facts, trusts_g);
+            return (walk.facts, manner.trusts_g);
         }
     }
 }
@@ -50,17 +52,23 @@ impl<'c, 'a> Walk<'c, 'a> {
     /// Fails if a survey that is not `exact` turns out wrong.
     fn functions(&mut self, exact: bool, words: &mut Words<'c, 'a>) -> Option<()> {
         let main = self.chunk.main().id();
+        if self.facts.is_detailed {
+            let (details, words) = (&mut self.facts.details, self.chunk.word_count());
+            details.function_names = vec![NONE; self.lists.bindings.len()];
+            details.stores.reserve(words / 8);
+            details.parts.reserve(words / 8);
+        }
         let mut tracked = NONE;
         // If only the main function assigns `_ENV`, it is still good there until that happens.
         match environment(self.chunk) {
             Some(index) if !self.survey.assigned(main).contains(index) => {
-                self.upvalues.push(Value::ENVIRONMENT);
+                self.lists.upvalues.push(Value::ENVIRONMENT);
             }
             Some(index) if !self.survey.assigned_below(main).contains(index) => tracked = index,
             _ => {}
         }
-        self.bindings[main.index()].upvalues = Some(0..self.upvalues.len() as u32);
-        self.bindings[main.index()].is_live = true;
+        self.lists.bindings[main.index()].upvalues = Some(0..self.lists.upvalues.len() as u32);
+        self.lists.bindings[main.index()].is_live = true;
         for function in outermost_first(self.chunk) {
             self.tracked_upvalue = if function.id() == main { tracked } else { NONE };
             (self.function, self.code) = (function, words.layout.instructions(function));
@@ -88,15 +96,15 @@ impl<'c, 'a> Walk<'c, 'a> {
 
     fn enter(&mut self, function: Function<'c, 'a>) {
         self.id = function.id();
-        self.prototypes.clear();
-        self.made.clear();
+        self.lists.prototypes.clear();
+        self.lists.made.clear();
         let first = self.facts.constants.len();
-        add_constants(function, &mut self.facts.constants, &mut self.loaded);
+        add_constants(function, &mut self.facts.constants, &mut self.lists.loaded);
         self.constants = first..self.facts.constants.len();
 
-        let binding = &self.bindings[function.id().index()];
+        let binding = &self.lists.bindings[function.id().index()];
         let own = binding.upvalues.clone().unwrap_or_default();
-        let upvalues = &self.upvalues[own.start as usize..own.end as usize];
+        let upvalues = &self.lists.upvalues[own.start as usize..own.end as usize];
         self.is_dead = !binding.is_live;
         if self.dialect.format == Format::LuaJit {
             let objects = self.code.object_constants() as usize;
@@ -120,15 +128,15 @@ impl<'c, 'a> Walk<'c, 'a> {
     /// Luau's loader looks up the imports and makes the closures, and any instruction can load one.
     #[cfg(feature = "luau")]
     fn load_constants(&mut self) {
-        for rank in 0..self.loaded.len() {
-            let index = self.loaded[rank] as usize - self.constants.start;
+        for rank in 0..self.lists.loaded.len() {
+            let index = self.lists.loaded[rank] as usize - self.constants.start;
             match self.facts.constants[self.constants.start + index] {
                 Constant::Import(import) => {
                     let value = self.import_path(import.packed());
                     self.frame.set_constant(index, value);
                 }
                 Constant::Function(id) if !self.is_dead => {
-                    if let Some(binding) = self.bindings.get_mut(id.index()) {
+                    if let Some(binding) = self.lists.bindings.get_mut(id.index()) {
                         binding.is_live = true;
                     }
                 }
@@ -143,7 +151,7 @@ impl<'c, 'a> Walk<'c, 'a> {
             self.finish_tables(mark);
             self.name_locals(mark, pc_of);
         }
-        if !self.made.is_empty() {
+        if !self.lists.made.is_empty() {
             self.bind_closures();
         }
     }
@@ -165,12 +173,12 @@ impl<'c, 'a> Walk<'c, 'a> {
         if count == 0 {
             return;
         }
-        if self.lines.len() < count {
-            self.lines.resize(count.next_power_of_two().max(256), 0);
+        if self.lists.lines.len() < count {
+            self.lists.lines.resize(count.next_power_of_two().max(256), 0);
         }
         // A mask costs less than a check of the index.
-        let mask = self.lines.len() - 1;
-        let decoded = &mut self.lines[..=mask];
+        let mask = self.lists.lines.len() - 1;
+        let decoded = &mut self.lists.lines[..=mask];
         lines.fold(0, |pc, line| {
             decoded[pc & mask] = line;
             pc + 1

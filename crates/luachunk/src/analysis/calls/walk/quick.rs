@@ -23,9 +23,10 @@ impl Walk<'_, '_> {
         loop {
             self.start_pass(self.function.frame_size());
             self.pass(words).filter(|()| !self.has_overrun)?;
-            if self.dead_jumps.len() != dropped {
-                (core::mem::replace(&mut dropped, self.dead_jumps.len()) == 0).then_some(())?;
-                self.survey.drop_jumps(self.id, &self.dead_jumps);
+            if self.lists.dead_jumps.len() != dropped {
+                (core::mem::replace(&mut dropped, self.lists.dead_jumps.len()) == 0)
+                    .then_some(())?;
+                self.survey.drop_jumps(self.id, &self.lists.dead_jumps);
                 self.find_loops(words);
                 self.facts.rewind(mark);
                 continue;
@@ -160,7 +161,7 @@ impl Walk<'_, '_> {
             if effect.action != Action::Return {
                 match self.code.at(pc)?.operation() {
                     Operation::Jump { target, .. } if target as u32 <= pc => {
-                        self.dead_jumps.push(pc)
+                        self.lists.dead_jumps.push(pc)
                     }
                     Operation::MoveAndJump { .. }
                     | Operation::Move { from: Source::Boolean(_) | Source::Nil, .. }

@@ -41,7 +41,7 @@ impl Walk<'_, '_> {
             is_open,
             ..Site::new(self.id, at.pc, self.is_dead)
         });
-        if !self.fast_calls.is_empty() {
+        if !self.lists.fast_calls.is_empty() {
             self.check_fast_calls(at);
         }
         if self.facts.is_detailed {
@@ -74,21 +74,21 @@ impl Walk<'_, '_> {
             self.facts.escape(argument, place);
         }
         if builtin.names().is_some() {
-            self.fast_calls.push(FastCall { call: call as u32, builtin, arguments });
+            self.lists.fast_calls.push(FastCall { call: call as u32, builtin, arguments });
         }
     }
 
     /// A fast call that succeeds runs its own builtin on its own arguments, whatever the call says.
     fn check_fast_calls(&mut self, at: At) {
         // A fast call reaches no further than this.
-        let mut rank = self.fast_calls.len().saturating_sub(SLOTS);
-        while let Some(fast) = self.fast_calls.get(rank) {
+        let mut rank = self.lists.fast_calls.len().saturating_sub(SLOTS);
+        while let Some(fast) = self.lists.fast_calls.get(rank) {
             rank += 1;
             if fast.call != at.pc {
                 continue;
             }
             rank -= 1;
-            let FastCall { builtin, arguments, .. } = self.fast_calls.swap_remove(rank);
+            let FastCall { builtin, arguments, .. } = self.lists.fast_calls.swap_remove(rank);
             let facts = &mut self.facts;
             let site = facts.sites.len() - 1;
             let Site { callee, first_argument, stored, is_method, .. } = facts.sites[site];

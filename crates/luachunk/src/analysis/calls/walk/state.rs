@@ -8,10 +8,12 @@ use format_core::semantics::{Builtin, Source};
 
 use super::frame::{Frame, SLOTS};
 use super::paths::{Paths, Test};
-use super::survey::Survey;
+use super::survey::{Found, Survey};
+use super::words::Words;
 use crate::analysis::calls::facts::{Facts, NONE, Node, Value};
 use crate::analysis::dialect::Dialect;
 use crate::analysis::flow::Prototypes;
+use crate::analysis::reused::buffers;
 use crate::{Chunk, Format, Function, FunctionId, Instructions};
 
 /// Where an instruction stands in its function, and in the order of the walk.
@@ -56,40 +58,15 @@ pub(super) struct FastCall {
     pub arguments: [Option<Value>; 3],
 }
 
-pub(super) struct Walk<'c, 'a> {
-    pub chunk: &'c Chunk<'a>,
-    pub dialect: Dialect,
-    pub survey: Survey<'c, 'a>,
-    pub facts: Facts<'a>,
-    pub frame: Frame,
-    pub paths: Paths,
-    /// Whether the global `_G` is taken for the table of globals, and whether the code changes it.
-    pub trusts_g: bool,
-    pub assigns_g: bool,
-    /// In a dialect that may spell a method call as a copy and a lookup, how far apart they land.
-    pub object_distance: Option<u32>,
-    pub a_shift: u32,
+#[derive(Default)]
+pub(super) struct Lists {
+    /// By function.
     pub bindings: Vec<Binding>,
     pub upvalues: Vec<Value>,
 
-    pub function: Function<'c, 'a>,
-    pub id: FunctionId,
-    pub code: Instructions<'c>,
-    pub prototypes: Prototypes<'c, 'a>,
-    /// The function's part of the constants.
-    pub constants: Range<usize>,
+    pub prototypes: Prototypes,
     /// The places among the constants of those that Luau's loader works on.
     pub loaded: Vec<u32>,
-    /// The node of its first parameter, in a detailed walk.
-    pub first_parameter: usize,
-    /// The upvalue that has a slot in the frame, or [`NONE`].
-    pub tracked_upvalue: u32,
-    /// No more arguments are stored than this, so that memory stays in proportion to the code.
-    pub most_arguments: usize,
-    /// The code that is being walked never runs.
-    pub is_dead: bool,
-    /// It has stored something known in a register outside the frame.
-    pub has_overrun: bool,
     pub made: Vec<Made>,
     pub captured: Vec<Captured>,
     /// The jumps back that a quick pass has found to be dead.
@@ -100,75 +77,118 @@ pub(super) struct Walk<'c, 'a> {
     pub lines: Vec<u32>,
 }
 
+/// All the memory that a walk works in.
+#[derive(Default)]
+pub(super) struct Memory {
+    found: Found,
+    frame: Frame,
+    paths: Paths,
+    lists: Lists,
+}
+
+buffers!(Memory);
+
+/// How a walk is to go.
+#[derive(Clone, Copy)]
+pub(super) struct Manner {
+    pub is_detailed: bool,
+    /// Every function is read as its machine would.
+    pub exact: bool,
+    pub trusts_g: bool,
+}
+
+pub(super) struct Walk<'c, 'a> {
+    pub chunk: &'c Chunk<'a>,
+    pub dialect: Dialect,
+    pub survey: Survey<'c, 'a>,
+    pub facts: Facts<'a>,
+    pub frame: &'c mut Frame,
+    pub paths: &'c mut Paths,
+    pub lists: &'c mut Lists,
+    /// Whether the global `_G` is taken for the table of globals, and whether the code changes it.
+    pub trusts_g: bool,
+    pub assigns_g: bool,
+    /// In a dialect that may spell a method call as a copy and a lookup, how far apart they land.
+    pub object_distance: Option<u32>,
+    pub a_shift: u32,
+
+    pub function: Function<'c, 'a>,
+    pub id: FunctionId,
+    pub code: Instructions<'c>,
+    /// The function's part of the constants.
+    pub constants: Range<usize>,
+    /// The node of its first parameter, in a detailed walk.
+    pub first_parameter: usize,
+    /// The upvalue that has a slot in the frame, or [`NONE`].
+    pub tracked_upvalue: u32,
+    /// No more arguments are stored than this, so that memory stays in proportion to the code.
+    pub most_arguments: usize,
+    /// The code that is being walked never runs.
+    pub is_dead: bool,
+    /// It has stored something known in a register outside the frame.
+    pub has_overrun: bool,
+}
+
 impl<'c, 'a> Walk<'c, 'a> {
-    pub(super) fn new(chunk: &'c Chunk<'a>, survey: Survey<'c, 'a>, is_detailed: bool) -> Self {
+    pub(super) fn new(
+        chunk: &'c Chunk<'a>,
+        Memory { found, frame, paths, lists }: &'c mut Memory,
+        code: &mut Words<'c, 'a>,
+        Manner { is_detailed, exact, trusts_g }: Manner,
+    ) -> Self {
         let (dialect, functions) = (Dialect::of(chunk), chunk.functions().len());
         let (words, constants) = (chunk.word_count(), chunk.constant_count());
-        let mut facts = Facts {
-            constants: Vec::with_capacity(constants),
-            nodes: Vec::with_capacity(if is_detailed { words } else { words / 2 + 8 }),
-            sites: Vec::with_capacity(words / 5 + 2),
-            arguments: Vec::with_capacity(words / 3 + 4),
-            functions: vec![0..0; functions],
-            is_detailed,
-            ..Facts::default()
-        };
-        if is_detailed {
-            facts.details.function_names = vec![NONE; functions];
-            facts.details.stores.reserve(words / 8);
-            facts.details.parts.reserve(words / 8);
-        }
         let object_distance = chunk.layout().frame_slots().map(u32::from);
+        let survey = Survey::new(chunk, exact, code, found);
+        frame.prepare();
+        lists.upvalues.clear();
+        lists.bindings.clear();
+        lists.bindings.resize(functions, Binding::default());
         Self {
             chunk,
             dialect,
             survey,
-            facts,
-            frame: Frame::new(constants.min(SLOTS)),
-            paths: Paths::default(),
-            trusts_g: true,
+            facts: Facts {
+                constants: Vec::with_capacity(constants),
+                nodes: Vec::with_capacity(if is_detailed { words } else { words / 2 + 8 }),
+                sites: Vec::with_capacity(words / 5 + 2),
+                arguments: Vec::with_capacity(words / 3 + 4),
+                functions: vec![0..0; functions],
+                is_detailed,
+                ..Facts::default()
+            },
+            frame,
+            paths,
+            lists,
+            trusts_g,
             assigns_g: false,
             object_distance: object_distance.or((dialect.lua == 0x55).then_some(1)),
             a_shift: chunk.opcodes().get(0).format.a.shift.into(),
-            bindings: vec![Binding::default(); functions],
-            upvalues: Vec::with_capacity(4 * (functions - 1) + usize::from(dialect.has_env())),
             function: chunk.main(),
             id: chunk.main().id(),
             code: Instructions::new(&[], chunk.opcodes(), crate::ByteOrder::Little, 4),
-            prototypes: Prototypes::default(),
             constants: 0..0,
-            loaded: Vec::with_capacity(if dialect.format == Format::Luau {
-                constants.min(64)
-            } else {
-                0
-            }),
             first_parameter: 0,
             tracked_upvalue: NONE,
             most_arguments: 0,
             is_dead: false,
             has_overrun: false,
-            made: Vec::with_capacity((functions - 1).min(32)),
-            captured: Vec::with_capacity(4 * (functions - 1).min(32)),
-            dead_jumps: Vec::new(),
-            fast_calls: Vec::new(),
-            templates: Vec::new(),
-            lines: Vec::new(),
         }
     }
 
     pub(super) fn start_pass(&mut self, registers: u32) {
         self.frame.reset(registers as usize, self.tracked_upvalue != NONE);
         self.paths.start_pass();
-        self.made.clear();
-        self.captured.clear();
-        self.fast_calls.clear();
-        self.dead_jumps.clear();
+        self.lists.made.clear();
+        self.lists.captured.clear();
+        self.lists.fast_calls.clear();
+        self.lists.dead_jumps.clear();
         self.has_overrun = false;
         let words = self.function.word_count() as usize;
         self.facts.fuel = words.saturating_mul(4);
         if self.facts.is_detailed {
             self.facts.fuel = words.saturating_mul(16).saturating_add(SLOTS);
-            self.templates.clear();
+            self.lists.templates.clear();
             for index in 0..self.function.parameter_count() {
                 self.frame.try_set(index, Value::node(self.first_parameter + index as usize));
             }

@@ -124,7 +124,7 @@ impl Walk<'_, '_> {
                     next += 1;
                     fetched = fetch(next);
                 }
-                Action::Call if self.fast_calls.is_empty() => {
+                Action::Call if self.lists.fast_calls.is_empty() => {
                     let (a, count) = (a_of(word), effect.numbers[0].value(word).wrapping_sub(1));
                     let results = effect.numbers[1].value(word);
                     let site = Site::new(self.id, *pc as u32, self.is_dead);

@@ -19,7 +19,12 @@ type Assigned = [ByteSet; 2];
 
 pub(super) struct Survey<'c, 'a> {
     chunk: &'c Chunk<'a>,
-    prototypes: Prototypes<'c, 'a>,
+    found: &'c mut Found,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    prototypes: Prototypes,
     /// By function. It is empty while no function assigns any.
     assigned: Vec<Assigned>,
     /// The target and the pc of each jump back, and each function's part of them if there are any.
@@ -31,73 +36,82 @@ impl<'c, 'a> Survey<'c, 'a> {
     /// Unless it is `exact`, it reads each function straight through. That is right for those which
     /// the quick walk gets through, and the others must be [confirmed](Self::confirms).
     #[inline(never)]
-    pub(super) fn new(chunk: &'c Chunk<'a>, exact: bool, words: &mut Words<'c, 'a>) -> Self {
-        let (prototypes, assigned, jumps, parts) = Default::default();
-        let mut survey = Self { chunk, prototypes, assigned, jumps, parts };
+    pub(super) fn new(
+        chunk: &'c Chunk<'a>,
+        exact: bool,
+        words: &mut Words<'c, 'a>,
+        found: &'c mut Found,
+    ) -> Self {
+        found.assigned.clear();
+        found.jumps.clear();
+        found.parts.clear();
+        let mut survey = Self { chunk, found };
         for function in outermost_first(chunk).rev() {
             let assigned = match exact {
                 true => survey.exactly(function, &function.program()),
                 false => survey.quickly(function, words),
             };
             if assigned != Assigned::default() {
-                survey.assigned.resize(chunk.functions().len(), Assigned::default());
-                survey.assigned[function.id().index()] = assigned;
+                survey.found.assigned.resize(chunk.functions().len(), Assigned::default());
+                survey.found.assigned[function.id().index()] = assigned;
             }
         }
         survey
     }
 
     pub(super) fn jumps_back(&self, function: FunctionId) -> &[[u32; 2]] {
-        let part = self.parts.get(function.index()).unwrap_or(&(0..0));
-        &self.jumps[part.start as usize..part.end as usize]
+        let part = self.found.parts.get(function.index()).unwrap_or(&(0..0));
+        &self.found.jumps[part.start as usize..part.end as usize]
     }
 
     /// Drops the jumps back at these pcs, which rise.
     pub(super) fn drop_jumps(&mut self, function: FunctionId, pcs: &[u32]) {
-        let Some(part) = self.parts.get_mut(function.index()) else { return };
+        let Found { jumps, parts, .. } = &mut *self.found;
+        let Some(part) = parts.get_mut(function.index()) else { return };
         let mut end = part.start;
         for index in part.clone() {
-            self.jumps[end as usize] = self.jumps[index as usize];
-            end += u32::from(pcs.binary_search(&self.jumps[end as usize][1]).is_err());
+            jumps[end as usize] = jumps[index as usize];
+            end += u32::from(pcs.binary_search(&jumps[end as usize][1]).is_err());
         }
         part.end = end;
     }
 
     pub(super) fn assigned(&self, function: FunctionId) -> ByteSet {
-        self.assigned.get(function.index()).map_or(ByteSet::EMPTY, |it| it[0].union(it[1]))
+        self.found.assigned.get(function.index()).map_or(ByteSet::EMPTY, |it| it[0].union(it[1]))
     }
 
     pub(super) fn assigned_below(&self, function: FunctionId) -> ByteSet {
-        self.assigned.get(function.index()).map_or(ByteSet::EMPTY, |it| it[1])
+        self.found.assigned.get(function.index()).map_or(ByteSet::EMPTY, |it| it[1])
     }
 
     /// Whether the code that can run assigns just what the survey says.
     pub(super) fn confirms(&mut self, function: Function<'c, 'a>, program: &Program<'_>) -> bool {
-        let surveyed = self.assigned.get(function.id().index()).copied().unwrap_or_default();
+        let surveyed = self.found.assigned.get(function.id().index()).copied().unwrap_or_default();
         self.exactly(function, program) == surveyed
     }
 
     fn quickly(&mut self, function: Function<'c, 'a>, words: &mut Words<'c, 'a>) -> Assigned {
-        let (mut assigned, first, layout) = (Assigned::default(), self.jumps.len(), words.layout);
-        self.prototypes.clear();
+        let (mut assigned, first, layout) =
+            (Assigned::default(), self.found.jumps.len(), words.layout);
+        self.found.prototypes.clear();
         let (words, mut pc) = (words.of(function), 0);
         let words = &words[..words.len() - 1];
         while let Some((effect, word)) = next_to_survey(&mut pc, words, layout) {
             let at = pc as u32;
             match effect.action {
-                Action::Closure if self.assigned.is_empty() => {}
+                Action::Closure if self.found.assigned.is_empty() => {}
                 Action::SetUpvalue => assigned[0].insert(effect.numbers[0].value(word)),
                 Action::Jump | Action::Branch | Action::For | Action::Close => {
                     let target = (at + 1).wrapping_add(effect.numbers[0].value(word));
-                    self.jumps.extend((target <= at).then_some([target, at]));
+                    self.found.jumps.extend((target <= at).then_some([target, at]));
                 }
                 _ => self.note_word(function, &layout.instructions(function), at, &mut assigned),
             }
             pc += usize::from(effect.words);
         }
-        if self.jumps.len() > first {
-            self.parts.resize(self.chunk.functions().len(), 0..0);
-            self.parts[function.id().index()] = first as u32..self.jumps.len() as u32;
+        if self.found.jumps.len() > first {
+            self.found.parts.resize(self.chunk.functions().len(), 0..0);
+            self.found.parts[function.id().index()] = first as u32..self.found.jumps.len() as u32;
         }
         assigned
     }
@@ -114,7 +128,7 @@ impl<'c, 'a> Survey<'c, 'a> {
         let operation = &instruction.operation();
         match operation.flow() {
             Flow::Jump(target) | Flow::Branch(target) if target as u32 <= pc => {
-                self.jumps.push([target as u32, pc]);
+                self.found.jumps.push([target as u32, pc]);
             }
             _ => self.note(function, code, instruction, operation, assigned),
         }
@@ -122,7 +136,7 @@ impl<'c, 'a> Survey<'c, 'a> {
 
     fn exactly(&mut self, function: Function<'c, 'a>, program: &Program<'_>) -> Assigned {
         let (mut assigned, code) = (Assigned::default(), function.instructions());
-        self.prototypes.clear();
+        self.found.prototypes.clear();
         for step in program.steps().iter().filter(|step| step.is_live) {
             let instruction = program.instruction(step);
             self.note(function, &code, instruction, &instruction.operation(), &mut assigned);
@@ -141,8 +155,8 @@ impl<'c, 'a> Survey<'c, 'a> {
     ) {
         match *operation {
             Operation::SetUpvalue { upvalue, .. } => own.insert(upvalue),
-            Operation::Closure { prototype, .. } if !self.assigned.is_empty() => {
-                let Some(id) = self.prototypes.id(function, prototype) else { return };
+            Operation::Closure { prototype, .. } if !self.found.assigned.is_empty() => {
+                let Some(id) = self.found.prototypes.id(function, prototype) else { return };
                 let assigned = self.assigned(id);
                 let child = self.chunk.function(id).filter(|_| assigned != ByteSet::EMPTY);
                 let captured = child.into_iter().flat_map(|it| captures(code, instruction, it));

@@ -35,8 +35,8 @@ impl Walk<'_, '_> {
     /// The last store of a template, and their number. All its tables share them.
     fn template(&mut self, index: u32) -> Option<[u32; 2]> {
         let constant = *self.facts.constants[self.constants.clone()].get(index as usize)?;
-        self.templates.resize(self.constants.len(), None);
-        if let Some(stores) = self.templates[index as usize] {
+        self.lists.templates.resize(self.constants.len(), None);
+        if let Some(stores) = self.lists.templates[index as usize] {
             return Some(stores);
         }
         let mut stores = [NONE, 0];
@@ -63,7 +63,7 @@ impl Walk<'_, '_> {
             }
             _ => return None,
         }
-        self.templates[index as usize] = Some(stores);
+        self.lists.templates[index as usize] = Some(stores);
         Some(stores)
     }
 
