@@ -17,6 +17,6 @@ pub use variable::Variable;
 #[doc(hidden)]
 pub use self::{
     edit::{Edited, Moves, Subject},
-    output::{decode, put_leb128, put_words},
+    output::{SizeSlot, decode, put_leb128, put_words},
     renumber::{Renumbering, map_constants, places, retain},
 };

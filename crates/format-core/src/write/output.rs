@@ -1,6 +1,7 @@
 //! Words and varints, as bytes.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::WriteError;
 use crate::opcode::{OpcodeTable, OperandSpec};
@@ -20,6 +21,42 @@ pub fn put_leb128(out: &mut Vec<u8>, mut value: u64) {
         value >>= 7;
     }
     out.push(value as u8);
+}
+
+/// The place of a LEB128 size that comes before what it measures.
+#[derive(Debug)]
+pub struct SizeSlot(Range<usize>);
+
+impl SizeSlot {
+    /// A good `guess` at the size nearly always saves moving what follows.
+    #[inline(always)]
+    pub fn new(out: &mut Vec<u8>, guess: usize) -> Self {
+        let start = out.len();
+        put_leb128(out, guess as u64);
+        Self(start..out.len())
+    }
+
+    /// Puts in the size of all that follows, which must not be nothing.
+    #[inline(always)]
+    pub fn fill(self, out: &mut Vec<u8>) -> Result<(), WriteError> {
+        let (start, size) = (self.0.start, out.len() - self.0.end);
+        if u32::try_from(size).is_err() {
+            return Err(write_error!(DoesNotFit, "the size {size} does not fit in 32 bits"));
+        }
+        let length = size.ilog2() as usize / 7 + 1;
+        if length != self.0.len() {
+            self.resize(out, length);
+        }
+        for (group, byte) in out[start..start + length].iter_mut().enumerate() {
+            *byte = (size >> (7 * group)) as u8 & 0x7F | u8::from(group + 1 < length) << 7;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn resize(self, out: &mut Vec<u8>, length: usize) {
+        out.splice(self.0, core::iter::repeat_n(0, length));
+    }
 }
 
 /// Appends `words` in another byte order and width. A word that is narrowed loses its top bytes.

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use format_core::write::{Renumbering, WriteError, put_leb128, put_words};
-use format_core::{ByteOrder, write_error};
+use format_core::ByteOrder;
+use format_core::write::{Renumbering, SizeSlot, WriteError, put_leb128, put_words};
 
 use super::debug::{put_lines, put_name, put_variables};
 use super::{Function, Model, values};
@@ -141,14 +141,8 @@ impl Encoder<'_> {
         put_constants: impl FnOnce(&mut Vec<u8>),
     ) -> Written {
         let (out, order) = (&mut *self.out, self.model.order);
-        // The size comes first. A good guess at its length nearly always saves moving the rest.
-        let start = out.len();
-        put_leb128(
-            out,
-            u64::from(view.entry.debug - view.entry.code) + 7 + self.debug.len() as u64,
-        );
-        let body = out.len();
-
+        let guess = (view.entry.debug - view.entry.code) as usize + 7 + self.debug.len();
+        let size = SizeSlot::new(out, guess);
         out.extend([head.flags | flags, head.parameters, head.frame_size, head.upvalues]);
         put_leb128(out, head.objects.into());
         put_leb128(out, head.numbers.into());
@@ -174,23 +168,6 @@ impl Encoder<'_> {
         }
         put_constants(out);
         out.append(&mut self.debug);
-        fill_in_size(out, start, body)
+        size.fill(out)
     }
-}
-
-/// Replaces `out[start..body]` with the size of what follows it.
-#[inline(always)]
-fn fill_in_size(out: &mut Vec<u8>, start: usize, body: usize) -> Written {
-    let size = out.len() - body;
-    if u32::try_from(size).is_err() {
-        return Err(write_error!(DoesNotFit, "the size {size} does not fit in 32 bits"));
-    }
-    let length = size.ilog2() as usize / 7 + 1;
-    if length != body - start {
-        out.splice(start..body, core::iter::repeat_n(0, length));
-    }
-    for (group, byte) in out[start..start + length].iter_mut().enumerate() {
-        *byte = (size >> (7 * group)) as u8 & 0x7F | flag(group + 1 < length, 0x80);
-    }
-    Ok(())
 }

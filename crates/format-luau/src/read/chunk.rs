@@ -1,6 +1,7 @@
 //! The chunk's own tables: strings, userdata types, functions and the main function's number.
 
 use alloc::vec;
+use alloc::vec::Vec;
 use core::cell::RefCell;
 
 use format_core::grammar::hint::{opaque, unlikely};
@@ -155,15 +156,22 @@ fn is_exact(input: Cursor<'_, Exact<'_>>, scope: Scope, entry: &Entry) -> bool {
 /// Adds slots, towards `all` of them, and gives the new ones. Filling slots is much quicker than
 /// pushing entries one by one.
 #[inline(always)]
-fn add_slots<A>(entries: &mut SmallVec<A>, all: u32) -> &mut [A::Item]
-where
-    A: smallvec::Array<Item: Copy + Default>,
-{
+fn add_slots<T: Copy + Default, const N: usize>(
+    entries: &mut SmallVec<[T; N]>,
+    all: u32,
+) -> &mut [T] {
     let (done, all) = (entries.len(), all as usize);
-    if done > 0 {
+    let length = all.min(done + TRUSTED_COUNT as usize);
+    if length <= N {
+        *entries = SmallVec::from_buf_and_len([T::default(); N], length);
+    } else if done == 0 {
+        let mut slots = Vec::with_capacity(length);
+        slots.resize(length, T::default());
+        *entries = SmallVec::from_vec(slots);
+    } else {
         entries.reserve_exact(all - done);
+        entries.resize(length, T::default());
     }
-    entries.resize(all.min(done + TRUSTED_COUNT as usize), A::Item::default());
     &mut entries[done..]
 }
 

@@ -1,12 +1,11 @@
 //! Constants.
 
-use format_core::grammar::{Bound, decode};
+use format_core::grammar::{Bound, decode, uneven_varint};
 use format_core::parser::array;
 use format_core::view::{advance, widen};
 use format_core::{Field, FunctionId, Str, counted_iterator};
 
 use super::chunk::StringTable;
-use super::varint;
 use crate::read::constants::{constant, tag};
 use crate::read::scope::Scope;
 use crate::version::Dialect;
@@ -83,21 +82,12 @@ impl<'a> Constants<'_, 'a> {
         self.strings.window.origin.offset(self.rest)
     }
 
-    /// The number of the next constant and what follows it, if it is a string with a short number.
-    #[inline(always)]
-    fn peek_string(&self) -> Option<(u32, &'a [u8])> {
-        Bound::after_tag(tag::STRING, self.rest).map(|(rest, number)| (number, rest))
-    }
-
     /// Takes the next constant only if it has a string's tag. Gives the string's number, or 0 for none.
     #[doc(hidden)]
     #[inline(always)]
     pub fn next_string_number(&mut self) -> Option<u32> {
-        let left = self.left.checked_sub(1)?;
-        let (number, rest) = self.peek_string().or_else(|| {
-            let mut rest = self.rest.strip_prefix(&[tag::STRING])?;
-            varint(&mut rest).map(|number| (number, rest))
-        })?;
+        let (left, mut rest) = (self.left.checked_sub(1)?, self.rest.strip_prefix(&[tag::STRING])?);
+        let number = decode(&mut rest, uneven_varint(FIELD))?;
         (self.rest, self.left) = (rest, left);
         Some(if self.strings.has(number) { number } else { 0 })
     }
@@ -105,7 +95,7 @@ impl<'a> Constants<'_, 'a> {
 
 counted_iterator!(Constants<'c, 'a>, Constant<'a>, |this| {
     // Returning here lets the caller's match on the constant be skipped too.
-    if let Some((number, rest)) = this.peek_string()
+    if let Some((rest, number)) = Bound::after_tag(tag::STRING, this.rest)
         && let Some(text) = this.strings.get(number)
     {
         this.rest = rest;

@@ -17,7 +17,7 @@ use crate::{Chunk, Constants, Lines, Locals, TypeInfo, UpvalueNames};
 #[derive(Clone, Copy)]
 pub struct Function<'c, 'a> {
     pub(crate) chunk: &'c Chunk<'a>,
-    pub(super) entry: &'c Entry,
+    pub(crate) entry: &'c Entry,
     pub(super) id: FunctionId,
 }
 
@@ -287,10 +287,11 @@ impl<'a> Function<'_, 'a> {
 
     #[inline]
     pub(crate) fn cost_and_leftover(self) -> (Option<u64>, &'a [u8]) {
-        if !self.chunk.version().has_sizes() {
+        let length = self.entry.end - self.entry.feedback;
+        // Most have neither, and end with the count of their feedback slots if they have one.
+        if length <= self.chunk.dialect.feedback.into() {
             return (None, &[]);
         }
-        let length = self.entry.end - self.entry.feedback;
         let mut tail = self.chunk.window.part(self.entry.feedback, length as usize);
         let (dialect, flags) = (self.chunk.dialect, self.flags());
         let cost = decode(&mut tail, |input| feedback_and_cost(input, dialect, flags, u32::MAX));

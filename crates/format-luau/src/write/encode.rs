@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::mem::ManuallyDrop;
 
-use format_core::write::{Renumbering, WriteError, put_leb128};
+use format_core::write::{Renumbering, SizeSlot, WriteError, put_leb128};
 use format_core::{ByteOrder, FunctionId, write_error};
 
 use super::additions::check_additions;
@@ -38,24 +38,17 @@ impl Model<'_> {
 fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
     let encoder = &mut Encoder::new(model, Order::of(model)?);
     encoder.run(model)?;
-    let Encoder { dialect, strings, order, out: bodies, ends, userdata_types, .. } = encoder;
+    let Encoder { dialect, strings, order, out: bodies, userdata_types, .. } = encoder;
     let table_size: usize = strings.table.iter().map(|text| 2 + text.len()).sum();
-    out.reserve(16 + table_size + userdata_types.len() + bodies.len() + 2 * ends.len());
+    out.reserve(16 + table_size + userdata_types.len() + bodies.len());
 
     out.push(model.version_byte);
     out.extend(dialect.version.has_types().then_some(dialect.types_version));
     put_count(out, strings.table.len());
     strings.table.iter().for_each(|text| put_sized(out, text));
     out.extend_from_slice(userdata_types);
-    put_count(out, ends.len());
-    if dialect.version.has_sizes() {
-        ends.iter().fold(0, |start, &end| {
-            put_sized(out, &bodies[start..end]);
-            end
-        });
-    } else {
-        out.extend_from_slice(bodies);
-    }
+    put_count(out, model.function_count());
+    out.extend_from_slice(bodies);
     put_varint(out, order.place(model.main()));
     Ok(())
 }
@@ -73,10 +66,8 @@ struct Encoder<'m> {
     renumbering: Option<Renumbering<'m>>,
     order: Order,
     strings: Strings<'m>,
-    /// The functions, without their sizes.
+    /// The functions.
     out: Vec<u8>,
-    /// Where each of them ends.
-    ends: Vec<usize>,
     userdata_types: Vec<u8>,
 }
 
@@ -90,7 +81,6 @@ impl<'m> Encoder<'m> {
             order,
             strings: Strings::new(model.chunk, !model.drops_strings),
             out: Vec::with_capacity(model.chunk.map_or(0, |chunk| chunk.bytes().len())),
-            ends: Vec::with_capacity(model.function_count()),
             userdata_types: Vec::new(),
         }
     }
@@ -98,12 +88,7 @@ impl<'m> Encoder<'m> {
     fn run(&mut self, model: &'m Model<'m>) -> Result<(), WriteError> {
         for place in 0..model.function_count() as u32 {
             let id = self.order.id_at(place);
-            let result = match model.held(id)? {
-                Held::Stored(view) => self.stored(view),
-                Held::Changed(function) => self.changed(function),
-            };
-            result.map_err(|error| error.in_function(id))?;
-            self.ends.push(self.out.len());
+            self.function(model.held(id)?).map_err(|error| error.in_function(id))?;
         }
         if self.dialect.has_userdata_types() {
             for (index, name) in &model.userdata_types {
@@ -118,6 +103,25 @@ impl<'m> Encoder<'m> {
             self.strings.text(text);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn function(&mut self, function: Held<'m>) -> Result<(), WriteError> {
+        let size = self.dialect.version.has_sizes().then(|| {
+            let guess = match function {
+                Held::Stored(crate::Function { entry, .. }) if self.is_stripped => {
+                    entry.lines - entry.code + 10
+                }
+                Held::Stored(crate::Function { entry, .. }) => entry.end - entry.header,
+                Held::Changed(function) => function.code.len() as u32,
+            };
+            SizeSlot::new(&mut self.out, guess as usize)
+        });
+        match function {
+            Held::Stored(view) => self.stored(view),
+            Held::Changed(function) => self.changed(function),
+        }?;
+        size.map_or(Ok(()), |size| size.fill(&mut self.out))
     }
 
     /// A function straight from its views, with nothing kept in between.
