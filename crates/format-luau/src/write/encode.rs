@@ -39,13 +39,11 @@ fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
     let encoder = &mut Encoder::new(model, Order::of(model)?);
     encoder.run(model)?;
     let Encoder { dialect, strings, order, out: bodies, userdata_types, .. } = encoder;
-    let table_size: usize = strings.table.iter().map(|text| 2 + text.len()).sum();
-    out.reserve(16 + table_size + userdata_types.len() + bodies.len());
+    out.reserve(16 + strings.room() + userdata_types.len() + bodies.len());
 
     out.push(model.version_byte);
     out.extend(dialect.version.has_types().then_some(dialect.types_version));
-    put_count(out, strings.table.len());
-    strings.table.iter().for_each(|text| put_sized(out, text));
+    strings.put_table(out);
     out.extend_from_slice(userdata_types);
     put_count(out, model.function_count());
     out.extend_from_slice(bodies);
@@ -56,7 +54,7 @@ fn chunk(model: &Model<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
 /// How many strings the encoded chunk would have.
 pub(super) fn string_count(model: &Model<'_>) -> Result<usize, WriteError> {
     let encoder = &mut Encoder::new(model, Order::of(model)?);
-    encoder.run(model).map(|()| encoder.strings.table.len())
+    encoder.run(model).map(|()| encoder.strings.len())
 }
 
 /// Encodes all that follows the string table, which is known only afterwards.
