@@ -222,17 +222,6 @@ impl Instructions<'_> {
         self.is_plain() && !self.decoding.renumbered && !self.way.by_blocks
     }
 
-    /// Takes the words before the next that data may follow.
-    #[inline(always)]
-    fn take_run(&mut self) -> Self {
-        let (start, rest) = (self.pc, self.words.get(self.pc..).unwrap_or_default());
-        self.pc += match self.way.by_words {
-            true => rest.len(),
-            false => words_before_data(rest, self.table.data_marks()),
-        };
-        Self { words: self.words.get(..self.pc).unwrap_or_default(), pc: start, ..*self }
-    }
-
     #[inline(always)]
     fn next_step(&mut self) -> Option<Instruction> {
         let pc = u32::try_from(self.pc).ok()?;
@@ -297,13 +286,15 @@ fn may_have_data(words: &[[u8; 4]], [mask, pattern]: [u32; 2]) -> bool {
         != 0
 }
 
+/// The words up to the first from `start` on that data may follow.
 #[inline(never)]
-fn words_before_data(words: &[[u8; 4]], marks: [u32; 2]) -> usize {
+fn before_data(words: &[[u8; 4]], start: usize, marks: [u32; 2]) -> &[[u8; 4]] {
     const STEP: usize = 64;
-    let passed = words.chunks(STEP).position(|part| may_have_data(part, marks));
-    let start = passed.map_or(words.len(), |parts| parts * STEP);
+    let mut parts = words.get(start..).unwrap_or_default().chunks(STEP);
+    let Some(passed) = parts.position(|part| may_have_data(part, marks)) else { return words };
+    let start = start + passed * STEP;
     let is_clear = |word: &&[u8; 4]| u32::from_le_bytes(**word) & marks[0] != marks[1];
-    start + words[start..].iter().take_while(is_clear).count()
+    &words[..start + words[start..].iter().take_while(is_clear).count()]
 }
 
 #[inline(never)]
@@ -357,11 +348,16 @@ impl Iterator for Instructions<'_> {
         }
         match self.way {
             _ if self.is_usual() => loop {
-                let mut run = self.take_run();
-                by!(run.next_word(true));
-                match self.next_step() {
-                    Some(with_data) => sum = step(sum, with_data),
-                    None => break,
+                let all = self.words;
+                if !self.way.by_words {
+                    self.words = before_data(all, self.pc, self.table.data_marks());
+                }
+                by!(self.next_word(true));
+                if core::mem::replace(&mut self.words, all).len() == all.len() {
+                    break;
+                }
+                if let Some(with_data) = self.next_step() {
+                    sum = step(sum, with_data);
                 }
             },
             Way { by_words: true, .. } => by!(self.next_word(false)),

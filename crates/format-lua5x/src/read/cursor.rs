@@ -64,7 +64,7 @@ impl<'e, 'a, const COPY: u8> Cursor<'_, 'e, 'a, COPY> {
     pub(super) fn table(&mut self, count: u32, field: Field) -> Step<Table> {
         let table = Table { at: self.at as u32, count };
         self.room(count.into(), field)?;
-        self.at = self.entries.read(field, self.at, count)?;
+        self.entries.read(field, &mut self.at, count)?;
         Ok(table)
     }
 

@@ -53,26 +53,26 @@ pub(super) struct Entries<'e, 'a> {
 }
 
 impl Entries<'_, '_> {
-    /// Reads `left` entries from `at`, and gives where they end.
+    /// Moves `at` past `left` entries. As a result it would be packed with the failure, and unpacked.
     #[inline(always)]
     pub(super) fn read(
         &mut self,
         field: Field,
-        mut at: usize,
+        at: &mut usize,
         mut left: u32,
-    ) -> Result<usize, Failure> {
+    ) -> Result<(), Failure> {
         let kind = match field {
             Field::Constants => CONSTANTS,
             Field::Locals => LOCALS,
             _ => NAMES,
         };
         while left > 0 {
-            (at, left) = self.runs[kind](self, at, left);
+            (*at, left) = self.runs[kind](self, *at, left);
             if left > 0 {
-                (at, left) = self.unusual(field, at, left)?;
+                (*at, left) = self.unusual(field, *at, left)?;
             }
         }
-        Ok(at)
+        Ok(())
     }
 
     /// Gets past whatever has stopped the loop.

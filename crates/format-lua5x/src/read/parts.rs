@@ -70,10 +70,10 @@ impl<const COPY: u8> Cursor<'_, '_, '_, COPY> {
             return Ok(false);
         }
         let stored = stored.filter(|_| COPY == LUA_55);
-        self.at = match stored.and_then(|stored| self.entries.reference(stored)) {
-            Some(length) => self.at + length,
-            None => self.entries.read(Field::Source, self.at, 1)?,
-        };
+        match stored.and_then(|stored| self.entries.reference(stored)) {
+            Some(length) => self.at += length,
+            None => self.entries.read(Field::Source, &mut self.at, 1)?,
+        }
         Ok(true)
     }
 
