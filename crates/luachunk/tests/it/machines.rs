@@ -1,6 +1,6 @@
 //! Code is stepped through as its machine does, and only what can run tells how it is numbered.
 
-use luachunk::{Instruction, Variant, parse};
+use luachunk::{Instruction, OpcodeMap, Options, Variant, parse};
 
 use crate::support::{PROBES, chunks, probe, sample};
 
@@ -70,8 +70,21 @@ fn every_way_through_the_code_gives_what_decoding_word_by_word_does() {
     let parts = |i: Instruction| {
         (i.pc(), i.bits(), i.aux(), i.opcode(), i.opcode().stored_number(), [i.a(), i.b(), i.c()])
     };
-    for (name, bytes) in chunks() {
-        for function in parse(&bytes).unwrap().functions() {
+    // In Lua 5.1 the word after a SETLIST whose C is 0 is data, even if it looks like another.
+    let with_data = (0..60).map(|seed| {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (count, rarity) = (random.u32(1..1 << (seed % 14 + 1)), 2 << (seed % 9));
+        let mut word = || if random.u32(..rarity) == 0 { 34 } else { random.u32(..) & !63 };
+        let code: Vec<u8> = (0..count).flat_map(|_| word().to_le_bytes()).collect();
+        let head = [&probe("51")[..12], &[0; 16], &[0, 0, 2, 2], &count.to_le_bytes()].concat();
+        (format!("seed {seed}"), [head, code, vec![0; 20]].concat())
+    });
+    let stock = OpcodeMap::new().with(0, "MOVE").with(34, "SETLIST");
+    for (name, bytes) in chunks().into_iter().chain(with_data) {
+        let options = Options::new();
+        let options =
+            if name.starts_with("seed") { options.with_opcode_map(&stock) } else { options };
+        for function in options.parse(&bytes).unwrap().functions() {
             let code = function.instructions();
             let by_word = std::iter::successors(code.at(0), |last| code.at(last.end()));
             let expected: Vec<_> = by_word.map(parts).collect();

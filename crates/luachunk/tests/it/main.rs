@@ -21,6 +21,7 @@ mod mutation;
 mod names;
 mod private_builds;
 mod protected;
+mod reuse;
 mod strings;
 mod tangles;
 mod variables;

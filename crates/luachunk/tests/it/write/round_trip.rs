@@ -92,3 +92,43 @@ fn a_file_must_be_the_one_that_was_parsed() {
     let error = Conversion::new().encode_file(&bytes[1..], &luachunk::parse(&bytes).unwrap());
     assert_eq!(error.unwrap_err().kind(), WriteErrorKind::InvalidReference);
 }
+
+#[test]
+fn luajits_constants_get_their_shortest_varints_wherever_they_lie() {
+    let chunk = |text: &[u8], table: &[u8], numbers: &[u8]| {
+        let head = [2, 0, 1, 0, 2, 2, 1, 0x4B, 0, 1, 0];
+        let body = [&head[..], text, &[1, 1, 0, 3], table, numbers].concat();
+        [b"\x1bLJ\x02\x0a", &[body.len() as u8][..], &body, &[0]].concat()
+    };
+    // The loader drops the bits of a fifth byte that do not fit.
+    let longer_forms = |value: u8| {
+        let padded = move |length| [vec![value | 0x80], vec![0x80; length], vec![0]].concat();
+        (0..4).map(padded).chain([vec![value | 0x80, 0x80, 0x80, 0x80, 0x20]])
+    };
+    for length in 0..26 {
+        let text = |tag: &[u8]| [tag, &vec![b'x'; length]].concat();
+        let tag = 5 + length as u8;
+        let shortest = chunk(&text(&[tag]), &[7], &[2, 4]);
+        let mut longer: Vec<_> =
+            longer_forms(tag).map(|it| chunk(&text(&it), &[7], &[2, 4])).collect();
+        longer.extend(longer_forms(7).map(|it| chunk(&text(&[tag]), &it, &[2, 4])));
+        longer.extend(
+            longer_forms(4).map(|it| chunk(&text(&[tag]), &[7], &[&[2], &it[..]].concat())),
+        );
+        longer.push(chunk(&text(&[tag]), &[0x87, 0x80, 0x80, 0x80, 0x10], &[2, 4]));
+        for bytes in longer {
+            assert_eq!(convert(Conversion::new(), &bytes).unwrap(), shortest, "{bytes:x?}");
+        }
+    }
+}
+
+#[test]
+fn luaus_strings_get_their_shortest_lengths() {
+    let chunk = |second: &[u8]| {
+        let function = [2, 0, 0, 1, 0, 0, 2, 65, 0, 0, 0, 22, 0, 1, 0, 3, 3, 1, 3, 2, 3, 3];
+        [&[6, 3, 3, 1, b'a'][..], second, b"b\x01c\0\x01", &function, &[0; 6]].concat()
+    };
+    for conversion in [Conversion::new(), Conversion::new().with_strip(true)] {
+        assert_eq!(convert(conversion, &chunk(&[0x81, 0])).unwrap(), chunk(&[1]));
+    }
+}
