@@ -266,6 +266,10 @@ const UNFINISHED: usize = usize::MAX;
 
 #[inline(never)]
 pub(crate) fn long_leb128(input: &[u8], bits: usize) -> (u64, usize) {
+    // Large chunks are full of these.
+    if let [low @ 0x80..=0xFF, middle @ 0x80..=0xFF, high @ ..0x80, ..] = *input {
+        return (u64::from(low & 0x7F) | u64::from(middle & 0x7F) << 7 | u64::from(high) << 14, 3);
+    }
     let mut value = 0;
     for (index, &byte) in input.iter().take(LONGEST_LEB128).enumerate() {
         value |= u64::from(byte & 0x7F) << ((7 * index) & (bits - 1));

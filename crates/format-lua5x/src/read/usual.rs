@@ -7,6 +7,7 @@
 use core::hint::select_unpredictable;
 
 use format_core::ByteOrder::{Big, Little};
+use format_core::grammar::hint::unlikely;
 
 use crate::Version::{Lua50, Lua53, Lua54, Lua55};
 use crate::layout::Numbers;
@@ -76,12 +77,16 @@ impl Form {
             Self::Lua55 => 0,
             Self::Other => return None,
         };
+        let group = |byte: u8, place: u32| u32::from(byte & 0x7F) << (7 * place);
         match [bytes[0] ^ last, bytes[1] ^ last] {
             [low @ ..=0x7F, _] => Some((low.into(), 1)),
-            [high @ 0x81..=0xFF, low @ ..=0x7F] => {
-                Some((u32::from(high & 0x7F) << 7 | u32::from(low), 2))
+            [high @ 0x81..=0xFF, low @ ..=0x7F] => Some((group(high, 1) | u32::from(low), 2)),
+            [high, middle] => {
+                unlikely();
+                let low = bytes[2] ^ last;
+                let value = group(high, 2) | group(middle, 1) | u32::from(low);
+                (high > 0x80 && low < 0x80).then_some((value, 3))
             }
-            _ => None,
         }
     }
 
