@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::Rivals;
 use crate::{Anomaly, AnomalyKind, Field};
 
 /// How many of one kind are listed. A crafted chunk can have one for each byte.
@@ -13,6 +14,8 @@ const MOST_OF_A_KIND: u8 = 100;
 pub struct AnomalyLog {
     /// Keeps only which kinds there are. See [`Settings::is_trial`](super::Settings::is_trial).
     pub is_trial: bool,
+    /// Only a chunk that is not plainly what its header says has any.
+    pub rivals: Rivals,
     kinds: u16,
     noted: Option<Box<Noted>>,
 }

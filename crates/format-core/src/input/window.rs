@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::{AnomalyLog, Rivals};
 use crate::parser::{Fault, locate};
 use crate::{Error, ErrorKind, Limits, OpcodeMap, Str};
 
@@ -51,13 +52,16 @@ impl<'o> Settings<'o> {
         chunk: &mut T,
         input: &[u8],
         stock: &[u8],
-        size: fn(&T) -> usize,
+        parts: fn(&mut T) -> (usize, &mut AnomalyLog),
         read: &dyn Fn(usize, &mut T) -> Result<(), Error>,
     ) -> Result<(), Error> {
         const LONGEST_SIGNATURE: usize = 16;
-        let read = |signature| {
+        let mut rivals = Rivals::default();
+        let mut read = |signature| {
             let mut copy = chunk.clone();
-            read(signature, &mut copy).map(|()| copy)
+            let outcome = read(signature, &mut copy);
+            rivals.note(&outcome);
+            outcome.map(|()| copy)
         };
         let input = input.get(self.start..).unwrap_or_default();
         let mut best = read(stock.len());
@@ -66,7 +70,9 @@ impl<'o> Settings<'o> {
         }
         for length in (0..=LONGEST_SIGNATURE).filter(|&length| length != stock.len()) {
             best = match (best, read(length)) {
-                (Ok(chunk), Ok(other)) if size(&other) <= size(&chunk) => Ok(chunk),
+                (Ok(mut chunk), Ok(mut other)) => {
+                    Ok(if parts(&mut other).0 > parts(&mut chunk).0 { other } else { chunk })
+                }
                 (_, Ok(other)) => Ok(other),
                 (Err(error), Err(other))
                     if other.progress() > self.start + 3 * LONGEST_SIGNATURE =>
@@ -76,7 +82,9 @@ impl<'o> Settings<'o> {
                 (best, Err(_)) => best,
             };
         }
-        best.map(|best| *chunk = best)
+        *chunk = best?;
+        parts(chunk).1.rivals.add(rivals);
+        Ok(())
     }
 }
 

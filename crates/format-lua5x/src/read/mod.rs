@@ -12,7 +12,7 @@ pub(crate) mod values;
 use alloc::vec::Vec;
 
 use format_core::code::Numbering;
-use format_core::input::{Settings, Window};
+use format_core::input::{Rivals, Settings, Window};
 use format_core::{AnomalyKind, Error, ErrorKind, Field};
 
 use self::header::SIGNATURE;
@@ -40,7 +40,13 @@ pub fn read<'a>(
         at_start(ErrorKind::Xiaomi)
     } else if settings.any_signature || SIGNATURE.starts_with(window.bytes) {
         let read = |signature, chunk: &mut _| read_past(signature, chunk, settings, version);
-        settings.read_past_any_signature(chunk, input, SIGNATURE, |it| it.bytes().len(), &read)
+        settings.read_past_any_signature(
+            chunk,
+            input,
+            SIGNATURE,
+            |it| (it.bytes().len(), &mut it.anomalies),
+            &read,
+        )
     } else {
         at_start(ErrorKind::Unrecognized)
     }
@@ -77,6 +83,8 @@ fn try_other_layouts<'a>(
     window: Window<'a>,
     settings: &Settings<'_>,
 ) -> Result<(), Error> {
+    let mut rivals = Rivals::default();
+    rivals.note(&result);
     for layout in vendor::other_layouts(best.layout) {
         // Only an odd count of names sets the releases of Lua 5.4 apart.
         if layout.build.trusts_name_count && !best.anomalies.has(AnomalyKind::Ambiguous) {
@@ -84,6 +92,7 @@ fn try_other_layouts<'a>(
         }
         let mut other = Chunk { header_len: best.header_len, layout, ..unread(window) };
         let filled = fill(&mut other, settings);
+        rivals.note(&filled);
         let is_known = filled.is_ok() && !other.numbering.is_unknown();
         match (result, filled) {
             (Err(first), Err(second)) => result = Err(first.or_further(second)),
@@ -96,6 +105,7 @@ fn try_other_layouts<'a>(
             break;
         }
     }
+    best.anomalies.rivals = rivals;
     result
 }
 

@@ -47,7 +47,7 @@ pub fn read<'a>(
             chunk,
             input,
             SIGNATURE,
-            |it| it.bytes().len(),
+            |it| (it.bytes().len(), &mut it.anomalies),
             &read,
         );
     }

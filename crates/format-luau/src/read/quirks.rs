@@ -1,6 +1,6 @@
 //! Choosing between the layouts that share a version number.
 
-use format_core::input::Window;
+use format_core::input::{Rivals, Window};
 use format_core::{Error, ErrorKind, Limits};
 
 use super::chunk::pass;
@@ -29,6 +29,8 @@ fn retry<'a>(
     let usual = chunk.dialect;
     let may_lack_feedback = usual.version.number() == 12;
     let mut has_classes = chunk.index.has_class;
+    let mut rivals = Rivals::default();
+    rivals.note(&result);
     for (other_classes, no_feedback) in [(false, true), (true, false), (true, true)] {
         if other_classes && !has_classes || no_feedback && !may_lack_feedback {
             continue;
@@ -40,6 +42,7 @@ fn retry<'a>(
         };
         let mut other = unread_as(window, dialect);
         let other_result = pass(&mut other, limits);
+        rivals.note(&other_result);
         has_classes |= other.index.has_class;
         match (other_result, &result) {
             (Ok(()), _) if result.is_err() || other.anomalies().len() < chunk.anomalies().len() => {
@@ -58,6 +61,7 @@ fn retry<'a>(
             _ => {}
         }
     }
+    chunk.anomalies.rivals = rivals;
     result
 }
 

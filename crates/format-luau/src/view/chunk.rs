@@ -127,7 +127,13 @@ impl<'a> Chunk<'a> {
     }
 
     #[doc(hidden)]
-    pub fn anomalies_mut(&mut self) -> &mut AnomalyLog {
+    #[inline]
+    pub fn log(&self) -> &AnomalyLog {
+        &self.anomalies
+    }
+
+    #[doc(hidden)]
+    pub fn log_mut(&mut self) -> &mut AnomalyLog {
         &mut self.anomalies
     }
 

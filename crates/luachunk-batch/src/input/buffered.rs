@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use luachunk::{AnomalyKind, Chunk, Error, Variant};
+use luachunk::{Chunk, Error};
 
 use super::window::Window;
 use crate::reading::Reading;
@@ -109,8 +109,12 @@ impl<'i> Input<'i> {
             let mut unread = self.size.map(|size| size - self.filled as u64);
             let goes_on = self.filled < most && unread != Some(0);
             let more = self.filled.saturating_mul(8).min(most);
+            let may_come = |needed: Option<u64>| {
+                goes_on && needed.is_some_and(|needed| self.size.is_none_or(|size| needed <= size))
+            };
             match options.parse(bytes) {
-                Ok(ref chunk) if goes_on && is_fallback(chunk) => wanted = more,
+                Ok(ref chunk) if may_come(chunk.rivals().needed_len()) => wanted = more,
+                Err(error) if may_come(error.needed_len()) => wanted = more,
                 Ok(_) if tail == Tail::Keep && unread != Some(0) => wanted = usize::MAX,
                 Ok(ref chunk) => {
                     if tail == Tail::Count && unread.is_none() {
@@ -120,12 +124,8 @@ impl<'i> Input<'i> {
                     return Ok(());
                 }
                 Err(error) => {
-                    let may_follow = |needed| self.size.is_none_or(|size| needed <= size);
-                    if !(goes_on && error.needed_len().is_some_and(may_follow)) {
-                        work((bytes, Err(error), unread));
-                        return Ok(());
-                    }
-                    wanted = more;
+                    work((bytes, Err(error), unread));
+                    return Ok(());
                 }
             }
         }
@@ -155,11 +155,4 @@ impl<'i> Input<'i> {
         }
         Ok(())
     }
-}
-
-/// Whether it was read only because the stock reading failed, which more bytes could change. Such a
-/// chunk may be a decoy at the start of a longer one.
-fn is_fallback(chunk: &Chunk<'_>) -> bool {
-    matches!(chunk.variant(), Variant::ELua | Variant::Defender)
-        || chunk.anomalies().iter().any(|anomaly| anomaly.kind() == AnomalyKind::Ambiguous)
 }

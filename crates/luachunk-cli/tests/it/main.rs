@@ -6,6 +6,7 @@ mod analyses;
 mod batch;
 mod carve;
 mod convert;
+mod decoys;
 mod dump;
 #[cfg(target_os = "linux")]
 mod files;

@@ -3,7 +3,7 @@
 use core::iter::successors;
 
 use format_core::Field;
-use format_core::input::Settings;
+use format_core::input::{Rivals, Settings};
 
 use super::attempt::{Attempt, Budget, Cursor, Hit};
 use super::evidence::is_convincing;
@@ -49,7 +49,14 @@ impl Signed {
         let (hit, end) = loop {
             let seen = if is_followed { *window } else { window.until(at + NEAR) };
             let mut miss = match read(&seen, at, reach) {
-                Ok((hit, length)) => break (hit, at + length),
+                Ok((hit, length, rivals)) => match seen.needed(at, reach, rivals.needed_len()) {
+                    None => break (hit, (at + length).max(seen.base(at) + rivals.offset)),
+                    Some(needed) if is_followed => return Attempt::Needs(needed),
+                    Some(_) => {
+                        is_followed = true;
+                        continue;
+                    }
+                },
                 Err(miss) => miss,
             };
             if !is_followed && miss.needed > Some(at + NEAR) {
@@ -106,13 +113,13 @@ enum Looks {
     Needs(usize),
 }
 
-/// Gives the chunk if it is convincing, and its length in any case.
+/// Gives the chunk if it is convincing, and in any case its length and rivals.
 #[inline(always)]
 fn read<'a>(
     window: &Window<'a, '_>,
     at: usize,
     reach: usize,
-) -> Result<(Option<Hit<'a>>, usize), Miss> {
+) -> Result<(Option<Hit<'a>>, usize, Rivals), Miss> {
     let wanted = window.wanted;
     let format = match window.bytes[at..] {
         [_, b'L', b'J', ..] => Format::LuaJit,
@@ -122,7 +129,7 @@ fn read<'a>(
             let chunk = wanted.read(Format::Lua, &readable, &wanted.settings(0, reach));
             let (is_chunk, length) =
                 (chunk.is_ok_and(|chunk| is_convincing(&chunk)), readable.len());
-            return Ok((is_chunk.then_some(Hit::Unmasked(readable)), length));
+            return Ok((is_chunk.then_some(Hit::Unmasked(readable)), length, Rivals::default()));
         }
         _ => Format::Lua,
     };
@@ -142,6 +149,6 @@ fn read<'a>(
     if !chunk.anomalies().is_empty() {
         chunk = window.read(format, at, reach)?;
     }
-    let length = chunk.bytes().len();
-    Ok((is_convincing(&chunk).then_some(Hit::Plain(chunk)), length))
+    let (length, rivals) = (chunk.bytes().len(), chunk.rivals());
+    Ok((is_convincing(&chunk).then_some(Hit::Plain(chunk)), length, rivals))
 }

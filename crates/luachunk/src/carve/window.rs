@@ -79,19 +79,23 @@ impl<'a> Window<'a, '_> {
         reach: usize,
         read: impl FnOnce(&'a [u8], &Settings<'_>) -> Result<T, Error>,
     ) -> Result<T, Miss> {
-        let base = if self.is_of_stream { at } else { 0 };
-        let settings = self.wanted.settings(at - base, reach);
-        read(&self.bytes[base..], &settings).map_err(|error| {
-            let needed = error.needed_len().and_then(|length| usize::try_from(length).ok());
-            let needed = needed.map(|length| length.saturating_add(base));
-            let may_come =
-                |needed: &usize| self.is_partial && needed - at <= settings.limits.max_size();
-            Miss {
-                offset: base + error.offset(),
-                needed: needed.filter(may_come),
-                field: error.field(),
-            }
+        let base = self.base(at);
+        read(&self.bytes[base..], &self.wanted.settings(at - base, reach)).map_err(|error| Miss {
+            offset: base + error.offset(),
+            needed: self.needed(at, reach, error.needed_len()),
+            field: error.field(),
         })
+    }
+
+    /// Where the offsets of a candidate at `at` count from.
+    pub(super) fn base(&self, at: usize) -> usize {
+        if self.is_of_stream { at } else { 0 }
+    }
+
+    /// Where the window must reach for a reading that needs `length`, if it can.
+    pub(super) fn needed(&self, at: usize, reach: usize, length: Option<u64>) -> Option<usize> {
+        let needed = usize::try_from(length?).ok()?.saturating_add(self.base(at));
+        (self.is_partial && needed - at <= reach.min(self.max_size())).then_some(needed)
     }
 }
 

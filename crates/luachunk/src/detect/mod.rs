@@ -101,7 +101,13 @@ fn read_past_first_line<'a>(input: &'a [u8], options: &Options<'_>) -> Result<Ch
     let hidden = line.hidden_chunk().filter(|_| options.allows_lua51());
     let mut chunk = match (hidden, line.end()) {
         (Some(hidden), Some(end)) if line.precedes_later_lua() => {
-            read(hidden).or_else(|error| read(end).map_err(|_| error))?
+            read(hidden).or_else(|error| match read(end) {
+                Ok(mut chunk) => {
+                    chunk.log_mut().rivals.note(&Err(error));
+                    Ok(chunk)
+                }
+                Err(_) => Err(error),
+            })?
         }
         (Some(hidden), _) => read(hidden)?,
         (None, Some(end)) if signed_format(&input[end..]).is_some() => read(end)?,

@@ -7,7 +7,6 @@
 //! | LuaJIT | The mark, and the line up to a CR or LF, but it then refuses bytecode |
 //! | Lua 5.0, Luau | Nothing before bytecode |
 
-use format_core::input::AnomalyLog;
 use format_core::{AnomalyKind, Field};
 use memchr::memchr;
 
@@ -67,7 +66,7 @@ impl<'a> FirstLine<'a> {
     /// Notes where `chunk`, in or after the line, is not what every machine would start with.
     pub(super) fn note_anomalies(&self, chunk: &mut Chunk<'_>) {
         let (line, offset, version) = (self.line_and_rest().0, chunk.offset(), chunk.version());
-        let log: &mut AnomalyLog = each_format!(chunk, Chunk, |chunk| chunk.anomalies_mut());
+        let log = chunk.log_mut();
         let mut note = |kind, at| log.note(kind, Field::Signature, at, offset as i64);
         let end = self.start + line.len();
         if offset < end {

@@ -1,5 +1,6 @@
 //! A chunk of any format.
 
+use format_core::input::{AnomalyLog, Rivals};
 use format_core::opcode::OpcodeTable;
 use format_core::{Anomaly, FunctionId, Variant};
 
@@ -107,6 +108,16 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn opcodes(&self) -> &OpcodeTable {
         each_format!(self, Self, |chunk| chunk.opcodes())
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn rivals(&self) -> Rivals {
+        each_format!(self, Self, |chunk| chunk.log().rivals)
+    }
+
+    pub(crate) fn log_mut(&mut self) -> &mut AnomalyLog {
+        each_format!(self, Self, |chunk| chunk.log_mut())
     }
 }
 
