@@ -150,9 +150,8 @@ impl Error {
 
     /// Set when the input might be the start of a chunk: the whole would be at least this long.
     ///
-    /// A scanner can parse the first block of a file and read on only while this is `Some`. It
-    /// should also read on for a chunk of eLua or Defender, or an ambiguous one: those readings are
-    /// taken when the first one fails, as it may for want of input.
+    /// A scanner can parse the first block of a file and read on only while this is `Some`, or
+    /// the `needed_len` of the chunk that it gets.
     pub fn needed_len(&self) -> Option<u64> {
         self.needed_len
     }

@@ -113,7 +113,7 @@ impl<'i> Input<'i> {
                 goes_on && needed.is_some_and(|needed| self.size.is_none_or(|size| needed <= size))
             };
             match options.parse(bytes) {
-                Ok(ref chunk) if may_come(chunk.rivals().needed_len()) => wanted = more,
+                Ok(ref chunk) if may_come(chunk.needed_len()) => wanted = more,
                 Err(error) if may_come(error.needed_len()) => wanted = more,
                 Ok(_) if tail == Tail::Keep && unread != Some(0) => wanted = usize::MAX,
                 Ok(ref chunk) => {

@@ -70,6 +70,17 @@ impl<'a> Chunk<'a> {
         each_format!(self, Self, |chunk| chunk.anomalies())
     }
 
+    /// Set when the input might be the start of another, longer chunk: the whole would be at least
+    /// this long. It matters only to a scanner that has parsed a part of a file, which must then read
+    /// on, as it does for [`Error::needed_len`](crate::Error::needed_len).
+    ///
+    /// A vendor's layout is tried when the stock one fails, as that may for want of input. So a crafted
+    /// chunk can start with a harmless one.
+    #[inline]
+    pub fn needed_len(&self) -> Option<u64> {
+        self.rivals().needed_len()
+    }
+
     /// Whether the debug data was left out.
     pub fn is_stripped(&self) -> bool {
         each_format!(self, Self, |chunk| chunk.is_stripped())
@@ -110,9 +121,8 @@ impl<'a> Chunk<'a> {
         each_format!(self, Self, |chunk| chunk.opcodes())
     }
 
-    #[doc(hidden)]
     #[inline]
-    pub fn rivals(&self) -> Rivals {
+    pub(crate) fn rivals(&self) -> Rivals {
         each_format!(self, Self, |chunk| chunk.log().rivals)
     }
 

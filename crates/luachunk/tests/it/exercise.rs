@@ -19,6 +19,7 @@ pub fn format(format: Format, input: &[u8]) {
     let readable = luachunk::unmask(input);
     assert!(readable.len() == input.len() && luachunk::unmask(&readable) == readable);
     let input = &readable[..];
+    [Options::new(), named].into_iter().for_each(|options| start_of(input, options));
     match (luachunk::parse(input), named.parse(input)) {
         (Ok(chunk), _) if chunk.format() != format => {}
         (Ok(chunk), again) => {
@@ -28,6 +29,19 @@ pub fn format(format: Format, input: &[u8]) {
         (Err(error), again) => {
             sentence(&error, input);
             again.map_or_else(|error| sentence(&error, input), |chunk| everything(&chunk, named));
+        }
+    }
+}
+
+/// The start of a chunk reads as no other without asking for more.
+fn start_of(input: &[u8], options: Options<'_>) {
+    let Ok(whole) = options.parse(input) else { return };
+    for eighths in [2, 5, 7] {
+        let end = whole.offset() + whole.bytes().len() * eighths / 8;
+        if let Ok(other) = options.parse(&input[..end]) {
+            assert!(
+                other.needed_len().is_some_and(|it| it > end as u64 && it <= input.len() as u64)
+            );
         }
     }
 }
