@@ -15,7 +15,7 @@ setup:
     sudo=$([ "$(id -u)" = 0 ] || echo sudo)
     $sudo apt-get update
     $sudo apt-get install --yes build-essential lua5.1 lua5.2 lua5.3 lua5.4 \
-        gcc-powerpc-linux-gnu qemu-user libc6-dev-i386 time valgrind \
+        gcc-powerpc-linux-gnu qemu-user libc6-dev-i386 "lib32gcc-$(gcc -dumpversion)-dev" time valgrind \
         $(command -v npm >/dev/null || echo npm)
 
 # Name the forms (dialect, stripping, machine) that the other recipes accept
