@@ -49,7 +49,7 @@
 //! |---|---|---|
 //! | `lua5x`, `luajit`, `luau` | on | That format, and the module of the same name |
 //! | `hash` | on | The import hash, which needs the `sha2` crate |
-//! | `std` | on | Carving a stream, and run-time choice of SIMD. Without it the crate needs only `alloc` |
+//! | `std` | on | Carving a stream, run-time choice of SIMD, and working memory that a thread reuses. Without it the crate needs only `alloc` |
 //! | `infer` | off | The `infer` module, which works out private opcode numbers |
 //! | `write` | off | The `write` modules: strip, convert, edit and build |
 
