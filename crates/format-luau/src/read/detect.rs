@@ -48,7 +48,7 @@ fn recognise(
         numbered?;
         Ok(())
     } else {
-        Err(unrecognized(chunk.offset(), None))
+        Err(unrecognized(chunk.offset(), chunk.anomalies.rivals.needed_len()))
     }
 }
 

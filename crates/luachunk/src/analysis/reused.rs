@@ -9,29 +9,35 @@ use crate::Chunk;
 /// Working memory is linear in a chunk's size, so this bounds what a thread keeps.
 const LARGEST_CHUNK: usize = 64 << 10;
 
+pub(super) type Spare<T> = Option<Box<T>>;
+
 /// Buffers that serve one function after another, whichever chunk those are from.
 pub(super) trait Buffers: Default {
     /// Exchanges the thread's spare ones. Without `std` there are none.
-    fn replace_spare(new: Option<Box<Self>>) -> Option<Box<Self>>;
+    fn replace_spare(_new: Spare<Self>) -> Spare<Self> {
+        None
+    }
 }
 
+/// Gives a type of [`Buffers`] its place in each thread.
 macro_rules! buffers {
     ($type:ty) => {
-        impl crate::analysis::reused::Buffers for $type {
-            #[cfg(feature = "std")]
-            fn replace_spare(new: Option<alloc::boxed::Box<Self>>) -> Option<alloc::boxed::Box<Self>> {
-                use core::cell::Cell;
-                std::thread_local!(static SPARE: Cell<Option<alloc::boxed::Box<$type>>> = const { Cell::new(None) });
-                // A panic may have left them half changed, and a thread that is ending has no spare.
-                let new = new.filter(|_| !std::thread::panicking());
-                SPARE.try_with(|spare| spare.replace(new)).ok()?
-            }
+        const _: () = {
+            use crate::analysis::reused;
 
-            #[cfg(not(feature = "std"))]
-            fn replace_spare(_: Option<alloc::boxed::Box<Self>>) -> Option<alloc::boxed::Box<Self>> {
-                None
+            impl reused::Buffers for $type {
+                #[cfg(feature = "std")]
+                fn replace_spare(new: reused::Spare<Self>) -> reused::Spare<Self> {
+                    use core::cell::Cell;
+                    std::thread_local! {
+                        static SPARE: Cell<reused::Spare<$type>> = const { Cell::new(None) };
+                    }
+                    // A panic may have left them half changed, and an ending thread has no place.
+                    let new = new.filter(|_| !std::thread::panicking());
+                    SPARE.try_with(|spare| spare.replace(new)).ok()?
+                }
             }
-        }
+        };
     };
 }
 pub(super) use buffers;

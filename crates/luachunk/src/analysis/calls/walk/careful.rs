@@ -162,7 +162,7 @@ impl<'c> Walk<'c, '_> {
     /// Gives the place to go on at.
     fn step(&mut self, route: &Route<'_, 'c>, operations: &[Operation], place: u32) -> u32 {
         if place >= self.paths.next_stop {
-            self.paths.arrive(place, &mut self.frame, &mut self.facts);
+            self.paths.arrive(place, self.frame, &mut self.facts);
         }
         let (step, operation) = (route.steps[place as usize], &operations[place as usize]);
         let (at, mut last) = (At { pc: step.pc, place }, place);

@@ -147,7 +147,7 @@ impl Walk<'_, '_> {
         } else if pc != landing {
             return None;
         }
-        self.paths.arrive(landing, &mut self.frame, &mut self.facts);
+        self.paths.arrive(landing, self.frame, &mut self.facts);
         if self.tracked_upvalue != NONE {
             self.frame.show_environment();
         }

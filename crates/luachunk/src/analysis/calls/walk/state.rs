@@ -213,7 +213,7 @@ impl<'c, 'a> Walk<'c, 'a> {
 
     #[inline(never)]
     pub(super) fn jump(&mut self, place: u32, target: u32, test: Test) {
-        self.paths.jump([place, target], test, &self.frame, &mut self.facts);
+        self.paths.jump([place, target], test, self.frame, &mut self.facts);
     }
 
     pub(super) fn value(&self, source: Source) -> Value {
