@@ -271,8 +271,9 @@ impl Instructions<'_> {
         self.block.starts &= self.block.starts - 1;
         let (pc, has_aux) =
             (self.pc as u32 as usize + place, self.block.with_aux >> place & 1 == 1);
-        let &[word, next] = self.words.get(pc..pc + 2)? else { return None };
-        let [word, next] = [word, next].map(u32::from_le_bytes);
+        // Put this way, a loop has one comparison left to make.
+        (pc < self.words.len().checked_sub(1)?).then_some(())?;
+        let [word, next] = [self.words[pc], self.words[pc + 1]].map(u32::from_le_bytes);
         let number =
             if may_be_renumbered { self.table.stock_number(word as u8) } else { word as u8 };
         let words = [word, select_unpredictable(has_aux, next, 0)];
@@ -302,7 +303,15 @@ fn next_block(words: &[[u8; 4]], table: &OpcodeTable) -> Block {
     const EVEN: u64 = u64::MAX / 3;
     let block = &words[..words.len().min(63)];
     let wants_aux = |bits, word: &[u8; 4]| bits * 2 + u64::from(table.has_aux(word[0]));
-    let wanting = block.iter().rev().fold(0, wants_aux);
+    let of = |words: &[[u8; 4]]| words.iter().rev().fold(0, wants_aux);
+    // The last eight overlap the others, which saves a second loop and its mispredicted end.
+    let wanting = match block.last_chunk::<8>() {
+        Some(last) => {
+            let whole = block[..block.len() - 1].as_chunks::<8>().0.iter().rev();
+            whole.fold(0, |bits, eight| bits << 8 | of(eight)) | of(last) << (block.len() - 8)
+        }
+        None => of(block),
+    };
     // In a run of words that would each want an AUX word, every second one is that word. The carry
     // of an addition tells the runs that start at an odd place from the others.
     let follows = wanting << 1;
