@@ -7,7 +7,8 @@ use core::array::from_fn;
 use super::vector::zero_bits;
 
 const LANE: usize = 16;
-const BLOCK: usize = 16 * LANE;
+/// As many places as a word has bits.
+const SPAN: usize = 4 * LANE;
 
 /// `FIRST`, and then a byte from `LOW` to `HIGH`.
 #[derive(Clone, Copy, Debug)]
@@ -18,19 +19,18 @@ impl<const FIRST: u8, const LOW: u8, const HIGH: u8> Pair<FIRST, LOW, HIGH> {
     #[inline]
     pub fn find(mut rest: &[u8]) -> Option<&[u8]> {
         loop {
-            let start = rest;
-            for _ in 0..BLOCK / LANE {
-                let Some(lane) = rest.first_chunk::<{ LANE + 1 }>() else {
-                    return rest.get((1..rest.len()).position(|at| Self::ends_at(rest, at))?..);
-                };
-                let pairs = zero_bits(from_fn(|at| u8::from(!Self::ends_at(lane, at + 1))));
-                if pairs != 0 {
-                    return rest.get(pairs.trailing_zeros() as usize..);
-                }
-                rest = &rest[LANE..];
+            let Some(span) = rest.first_chunk::<{ SPAN + 1 }>() else {
+                return rest.get((1..rest.len()).position(|at| Self::ends_at(rest, at))?..);
+            };
+            let pairs = (0..SPAN / LANE).fold(0, |pairs, lane| {
+                let misses = from_fn(|at| u8::from(!Self::ends_at(span, lane * LANE + at + 1)));
+                pairs | u64::from(zero_bits(misses)) << (lane * LANE)
+            });
+            if pairs != 0 {
+                return rest.get(pairs.trailing_zeros() as usize..);
             }
             // A few bytes back, the second bytes are aligned.
-            rest = Self::past_empty_blocks(&start[BLOCK - (rest.as_ptr().addr() + 1) % LANE..]);
+            rest = Self::past_empty_spans(&rest[SPAN - (rest.as_ptr().addr() + 1) % LANE..]);
         }
     }
 
@@ -43,11 +43,12 @@ impl<const FIRST: u8, const LOW: u8, const HIGH: u8> Pair<FIRST, LOW, HIGH> {
     /// itself the optimiser makes seven.
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[inline(never)]
-    fn past_empty_blocks(mut rest: &[u8]) -> &[u8] {
+    fn past_empty_spans(mut rest: &[u8]) -> &[u8] {
         use safe_arch::{
             cmp_eq_mask_i8_m128i, m128i, min_u8_m128i, set_splat_i8_m128i, sub_i8_m128i,
             sub_saturating_u8_m128i,
         };
+        const BLOCK: usize = 4 * SPAN;
         const { assert!(LOW > 0, "a zero stands for any byte that does not follow FIRST") };
         let Some(([], seconds, _)) = rest.get(1..).map(bytemuck::pod_align_to::<u8, m128i>) else {
             return rest;
@@ -56,13 +57,20 @@ impl<const FIRST: u8, const LOW: u8, const HIGH: u8> Pair<FIRST, LOW, HIGH> {
         let low = splat(super::hint::opaque(LOW.into()) as u8);
         for seconds in seconds.as_chunks::<{ BLOCK / LANE }>().0 {
             let (firsts, after) = rest.split_at(BLOCK);
-            let mut least = splat(u8::MAX);
-            for (&firsts, &seconds) in firsts.as_chunks::<LANE>().0.iter().zip(seconds) {
-                let following = cmp_eq_mask_i8_m128i(firsts.into(), splat(FIRST)) & seconds;
-                least = min_u8_m128i(least, sub_i8_m128i(following, low));
-            }
-            if zero_bits(sub_saturating_u8_m128i(least, splat(HIGH - LOW)).into()) != 0 {
-                break;
+            let firsts = firsts.as_chunks::<LANE>().0;
+            let lane = |at: usize| {
+                let following = cmp_eq_mask_i8_m128i(firsts[at].into(), splat(FIRST)) & seconds[at];
+                sub_i8_m128i(following, low)
+            };
+            let least =
+                |[a, b, c, d]: [m128i; 4]| min_u8_m128i(min_u8_m128i(a, b), min_u8_m128i(c, d));
+            let pairs = |least| zero_bits(sub_saturating_u8_m128i(least, splat(HIGH - LOW)).into());
+            let spans: [m128i; 4] = from_fn(|span| least(from_fn(|at| lane(4 * span + at))));
+            if pairs(least(spans)) != 0 {
+                // In noise a branch for each span would be a guess.
+                let found =
+                    spans.iter().rfold(0, |later, &span| later << LANE | u64::from(pairs(span)));
+                return &rest[found.trailing_zeros() as usize / LANE * SPAN..];
             }
             rest = after;
         }
@@ -71,11 +79,11 @@ impl<const FIRST: u8, const LOW: u8, const HIGH: u8> Pair<FIRST, LOW, HIGH> {
 
     /// Without a branch for each byte, this becomes vector instructions.
     #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-    fn past_empty_blocks(mut rest: &[u8]) -> &[u8] {
-        while let Some(block) = rest.first_chunk::<{ BLOCK + 1 }>()
-            && !(0..BLOCK).fold(false, |any, at| any | Self::ends_at(block, at + 1))
+    fn past_empty_spans(mut rest: &[u8]) -> &[u8] {
+        while let Some(span) = rest.first_chunk::<{ SPAN + 1 }>()
+            && !(0..SPAN).fold(false, |any, at| any | Self::ends_at(span, at + 1))
         {
-            rest = &rest[BLOCK..];
+            rest = &rest[SPAN..];
         }
         rest
     }
@@ -86,6 +94,7 @@ mod tests {
     use super::*;
 
     type Wanted = Pair<9, 5, 7>;
+    const BLOCK: usize = 4 * SPAN;
 
     /// Every near miss, and no pair.
     fn filler() -> [u8; 4 * BLOCK] {
@@ -101,6 +110,9 @@ mod tests {
             (bytes[at], bytes[at + 1]) = (9, 5 + at as u8 % 3);
             assert_eq!(Wanted::find(&bytes[start..]).map(<[u8]>::len), Some(bytes.len() - at));
             assert_eq!(Wanted::find(&bytes[start..=at]), None);
+            // Later pairs in the same block must not hide it.
+            bytes[at + 2..].as_chunks_mut().0.fill([9, 6]);
+            assert_eq!(Wanted::find(&bytes[start..]).map(<[u8]>::len), Some(bytes.len() - at));
         }
     }
 
@@ -108,6 +120,6 @@ mod tests {
     fn near_misses_do_not_stop_the_search_of_blocks() {
         let bytes = filler();
         let aligned = &bytes[LANE - (bytes.as_ptr().addr() + 1) % LANE..];
-        assert!(Wanted::past_empty_blocks(aligned).len() <= BLOCK);
+        assert!(Wanted::past_empty_spans(aligned).len() <= BLOCK);
     }
 }
