@@ -1,6 +1,8 @@
 //! Bytes and LEB128 numbers. The varint parsers read the same numbers, and differ in which widths
 //! they are fastest for.
 
+use core::num::NonZero;
+
 use super::cursor::{Cursor, Mode, Step};
 use super::hint::{opaque, unlikely};
 use crate::parser::{self, long_leb128};
@@ -102,14 +104,20 @@ combinator! {
     pub fn wide_varint<'a>(field: Field) -> u32 = |input| match input.peek_word() {
         _ if M::IS_EXACT => varint(field)(input),
         Some(word) if !M::IS_QUICK && word & 0x80 == 0 => Ok((input.past(1), word as u32 & 0x7F)),
-        Some(word) if !word & 0x80_8080_8080 != 0 => {
-            let last_bit = (!word & 0x80_8080_8080).trailing_zeros();
-            let word = word & ((1 << last_bit) - 1);
-            let value = (0..5).fold(0, |value, group| value | word >> group & 0x7F << (7 * group));
-            Ok((input.past(last_bit as usize / 8 + 1), value as u32))
-        }
-        _ => long_varint(input, field),
+        word => match word.and_then(ordinary_varint) {
+            Some((value, length)) => Ok((input.past(length), value)),
+            None => long_varint(input, field),
+        },
     }
+}
+
+/// The value and length of the varint that starts `word`, unless it is overlong.
+#[inline(always)]
+fn ordinary_varint(word: u64) -> Option<(u32, usize)> {
+    let last_bit = NonZero::new(!word & 0x80_8080_8080)?.trailing_zeros();
+    let word = word & ((1 << last_bit) - 1);
+    let value = (0..5).fold(0, |value, group| value | word >> group & 0x7F << (7 * group));
+    Some((value as u32, last_bit as usize / 8 + 1))
 }
 
 combinator! {
@@ -162,6 +170,10 @@ fn long_varint<M: Mode>(input: Cursor<'_, M>, field: Field) -> Step<'_, M, u32> 
 
 #[inline(never)]
 fn exact_varint<M: Mode>(input: Cursor<'_, M>, field: Field) -> Step<'_, M, u32> {
+    // Most of what is read exactly is noise, whose widths no branch can guess.
+    if let Some((value, length)) = input.peek_word().and_then(ordinary_varint) {
+        return Ok((input.past(length), value));
+    }
     let (rest, value) = input.apply(parser::leb128(field))?;
     if rest.at - input.at > 5 {
         input.odd(AnomalyKind::OverlongNumber, field, value.into())?;
@@ -235,5 +247,51 @@ impl<const STRING: u32> Tags<STRING> {
             return input.rare().map(|()| (rest, Tagged::Other(tag)));
         };
         bytes(length, string_field)(rest).map(|(rest, text)| (rest, Tagged::String(text)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+    use core::cell::RefCell;
+
+    use super::super::cursor::{Checked, Exact, Quick};
+    use super::*;
+    use crate::input::{Settings, Window};
+
+    /// The value and length that each varint parser finds.
+    fn readings<M: Mode>(bytes: &[u8], mode: M) -> [Option<(u32, usize)>; 4] {
+        let (input, field) = (Cursor::new(bytes, 0, mode), Field::Constants);
+        [
+            varint(field)(input),
+            uneven_varint(field)(input),
+            wide_varint(field)(input),
+            varints(field)(input).map(|(rest, [value])| (rest, value)),
+        ]
+        .map(|step| step.ok().map(|(rest, value)| (value, rest.at)))
+    }
+
+    #[test]
+    fn every_mode_reads_a_varint_of_every_width_whatever_follows() {
+        let edges = (0..32).flat_map(|bit| [1 << bit, u32::MAX >> bit]).chain([0]);
+        for (value, width) in edges.flat_map(|value| (1..=6).map(move |width| (value, width))) {
+            if u64::from(value) >> (7 * width) != 0 {
+                continue;
+            }
+            let more = |group| u8::from(group + 1 < width) << 7;
+            let byte = |group| (u64::from(value) >> (7 * group)) as u8 & 0x7F | more(group);
+            for after in [&[][..], &[0; 8], &[0xFF; 8]] {
+                let bytes: Vec<u8> = (0..width).map(byte).chain(after.iter().copied()).collect();
+                let (expected, is_overlong) = (Some((value, width)), width > 5);
+                let log = RefCell::default();
+                let exact =
+                    Exact { log: &log, origin: Window::new(&bytes, &Settings::default()).origin };
+                assert_eq!(readings(&bytes, exact), [expected; 4]);
+                assert_eq!(log.borrow().has(AnomalyKind::OverlongNumber), is_overlong);
+                assert_eq!(readings(&bytes, Checked), [expected; 4]);
+                assert_eq!(readings(&bytes, Quick), [expected.filter(|_| !is_overlong); 4]);
+                assert_eq!(readings(&bytes[..width - 1], exact), [None; 4]);
+            }
+        }
     }
 }
