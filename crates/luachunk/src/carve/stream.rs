@@ -11,8 +11,8 @@ use crate::{Chunk, Format};
 
 /// The least that is read at a time.
 const BLOCK: usize = 128 << 10;
-/// The kernel copies faster in large reads, but past this size the search misses the cache.
-const LARGE_BLOCK: usize = 1 << 20;
+/// The kernel copies faster in large reads, but a block and its source should fit a cache of 1 MiB.
+const LARGE_BLOCK: usize = 384 << 10;
 /// A shorter input does not repay the fresh memory for a large block.
 const LONG_INPUT: u64 = 8 << 20;
 
@@ -57,7 +57,7 @@ impl<'c> Carved<'c> {
 impl Carver<'_> {
     /// Gives `found` each chunk in `stream`, in order, and returns the stream's length.
     ///
-    /// It holds one or two MiB at a time, and at worst, or when it searches for Luau, one and a half
+    /// It usually holds under a MiB, and at worst, or when it searches for Luau, one and a half
     /// times the size limit. It stops at the first error of `stream` or `found`.
     pub fn carve_stream(
         &self,

@@ -303,13 +303,9 @@ fn noise_after_a_real_luajit_function_is_not_followed() {
     start.pop();
     start.extend(b"\x80\x80\x80\x04\x77\x09\x03\x01\x01\x01\x01\x01\x01\x01abcdef\x80\x80\x80\x02");
     let start = [false_starts(), start, noise(&mut fastrand::Rng::with_seed(12), 2000)].concat();
-    // Past 8 MiB, a stream is read in blocks of 1 MiB.
-    for (length, most) in [(7 << 20, 1 << 20), (9 << 20, 3 << 19)] {
-        let stream = (&start[..]).chain(io::repeat(0xFF).take(length));
-        let counted =
-            allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), stream), []));
-        assert!(counted.bytes_max < most, "{} of {length}", counted.bytes_max);
-    }
+    let stream = (&start[..]).chain(io::repeat(0xFF).take(9 << 20));
+    let counted = allocation_counter::measure(|| assert_eq!(in_stream(Carver::new(), stream), []));
+    assert!(counted.bytes_max < 1 << 20, "{}", counted.bytes_max);
 }
 
 fn decimal(bytes: &[u8]) -> Vec<u8> {
