@@ -155,7 +155,7 @@ impl Buffer<'_> {
         let kept = self.filled - keep;
         let mut end = needed.max(keep + (2 * kept).min(max_size)).max(self.filled + BLOCK);
         // Moving costs no more than the bytes dropped, or happens once in half a size limit.
-        let dropped = if kept <= keep || keep >= max_size / 2 { keep } else { 0 };
+        let dropped = if kept <= keep || keep >= max_size / 2 { self.in_step(keep) } else { 0 };
         if dropped > 0 {
             self.bytes.copy_within(dropped..self.filled, 0);
             (self.filled, end) = (self.filled - dropped, end - dropped);
@@ -177,5 +177,13 @@ impl Buffer<'_> {
             }
         }
         Ok(dropped)
+    }
+
+    /// The last start up to `at` that leaves each byte at the same place in a page of the buffer as in
+    /// one of the file. Other places can slow the kernel's copy by a quarter.
+    fn in_step(&self, at: usize) -> usize {
+        const PAGE: usize = 4096;
+        let in_stream = (self.base as usize).wrapping_add(at);
+        at.saturating_sub(in_stream.wrapping_sub(self.bytes.as_ptr().addr()) % PAGE)
     }
 }
